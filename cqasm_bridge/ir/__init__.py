@@ -1,0 +1,1 @@
+"""The one representation that every format meets in. It needs numpy alone."""

@@ -1,0 +1,206 @@
+"""A program under construction: instructions and a phase, with the ways to combine them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from cqasm_bridge import limits
+from cqasm_bridge.errors import CqasmError
+from cqasm_bridge.ir.conditions import ALWAYS, NEVER, Condition, both, rewritten
+from cqasm_bridge.ir.gates import AXIS_GATES, GATES, Action, phase_shift
+from cqasm_bridge.ir.instruction import BARRIER, Instruction
+from cqasm_bridge.ir.measurements import turn_to_z, undoing
+from cqasm_bridge.ir.program import Program
+from cqasm_bridge.ir.registers import Register, with_identifiers
+from cqasm_bridge.ir.resolution import action_of, resolve, rotation_of, spelled
+from cqasm_bridge.ir.rotation import ROUNDING, Matrix, Rotation, nearest_unitary, wrapped
+
+#: How far from unitary a matrix may be. Both frameworks check theirs about as tightly.
+_NOT_UNITARY = 1e-5
+
+
+class Fragment:
+    """Instructions times exp(i·phase). A gate's fragment numbers its qubits from 0."""
+
+    def __init__(self, instructions: Iterable[Instruction] = (), phase: float = 0.0) -> None:
+        self.instructions = list(instructions)
+        self.phase = wrapped(finite(phase))
+
+    @staticmethod
+    def of_action(action: Action) -> Fragment:
+        """Return one gate. Where it has no controls, its phase becomes the fragment's."""
+        qubits = tuple(range(action.controls + GATES[action.name].num_qubits))
+        if action.controls:
+            return Fragment([spelled(action, qubits)])
+        return Fragment([spelled(action._replace(phase=0.0), qubits)], action.phase)
+
+    @staticmethod
+    def of_matrix(matrix: Matrix) -> Fragment:
+        """Return the one gate that equals a 2×2 unitary, or the phase that equals a 1×1."""
+        if len(matrix) == 1:
+            return Fragment(phase=float(np.angle(matrix[0, 0])))
+        return Fragment.of_action(action_of(Rotation.from_matrix(matrix)))
+
+    @staticmethod
+    def of_steps(name: str) -> Fragment:
+        """Return a two-qubit base gate in standard gates."""
+        return Fragment(GATES[name].steps, GATES[name].steps_phase)
+
+    @staticmethod
+    def of_permutation(sources: Sequence[int]) -> Fragment:
+        """Return SWAPs that move the state of qubit `sources[i]` to qubit i."""
+        return Fragment(Instruction("SWAP", pair) for pair in swaps_for(sources))
+
+    @staticmethod
+    def of_pauli_rotation(letters: str, angle: float) -> Fragment:
+        """Return exp(−i·angle·P/2) for the Pauli string P, such as "XZ"."""
+        if not letters:
+            return Fragment(phase=-angle / 2)
+        last = len(letters) - 1
+        if not last:
+            return Fragment([Instruction(f"R{letters.lower()}", (0,), (angle,))])
+        axes = [AXIS_GATES[f"R{letter}"] for letter in letters.lower()]
+        gather = [gate for qubit, axis in enumerate(axes) for gate in turn_to_z(axis, qubit)]
+        gather += [Instruction("CNOT", (qubit, qubit + 1)) for qubit in range(last)]
+        return Fragment([*gather, Instruction("Rz", (last,), (angle,)), *undoing(gather)])
+
+    def add_phase(self, phase: float) -> None:
+        """Multiply by exp(i·phase)."""
+        self.phase = wrapped(self.phase + wrapped(finite(phase)))
+
+    def include(
+        self,
+        other: Fragment,
+        qubits: Sequence[int],
+        bits: Sequence[int] = (),
+        condition: Condition = ALWAYS,
+    ) -> None:
+        """Append `other`, with its qubit i on `qubits[i]` and its bit i on `bits[i]`."""
+        limits.require("instructions", len(self.instructions) + len(other.instructions))
+        if other.phase and not condition:  # No outcome shows the phase of a classical branch.
+            self.add_phase(other.phase)
+        placed: dict[int, Instruction] = {}  # By identity: a repeated body is moved once.
+        for step in other.instructions:
+            if id(step) not in placed:
+                placed[id(step)] = _placed(step, qubits, bits, condition)
+            if placed[id(step)].condition != NEVER:
+                self.instructions.append(placed[id(step)])
+
+    def on_bits(self, bits: Sequence[int]) -> Fragment:
+        """Return the fragment with its bit i on `bits[i]`."""
+        same = range(2**62)
+        steps = (
+            _placed(step, same, bits, ALWAYS) if step[4] or step[5] else step
+            for step in self.instructions
+        )
+        return Fragment(steps, self.phase)
+
+    def repeated(self, times: int) -> Fragment:
+        """Return the fragment to an integer power."""
+        if times < 0:
+            return self.inverse().repeated(-times)
+        limits.require("instructions", len(self.instructions) * times)
+        return Fragment(self.instructions and self.instructions * times, self.phase * times)
+
+    def inverse(self) -> Fragment:
+        """Return the adjoint."""
+        plain = self._plain_gates("inverted")
+        return Fragment(undoing(plain.instructions), -plain.phase)
+
+    def controlled(self, values: Sequence[int], width: int) -> Fragment:
+        """Return the fragment, of `width` qubits, under new leading controls with these values."""
+        count = len(values)
+        if not count:
+            return self
+        plain = self._plain_gates("controlled")
+        steps = [(resolve(step), step.qubits) for step in plain.instructions]
+        phase = plain.phase
+        if phase and len(steps) == 1 and len(steps[0][1]) == 1:
+            axis, angle, own = rotation_of(steps[0][0])
+            steps, phase = [(action_of(Rotation(axis, angle, own + phase)), steps[0][1])], 0.0
+        controls, targets = tuple(range(count)), range(count, count + width)
+        body = [
+            spelled(
+                action._replace(controls=action.controls + count),
+                controls + tuple(targets[qubit] for qubit in qubits),
+            )
+            for action, qubits in steps
+        ]
+        if abs(phase) > ROUNDING:
+            body.append(spelled(phase_shift(count - 1, phase), controls))
+        flips = [Instruction("X", (qubit,)) for qubit in controls if not values[qubit]]
+        return Fragment(flips + body + flips)
+
+    def program(
+        self, qubit_registers: Sequence[Register], bit_registers: Sequence[Register] = ()
+    ) -> Program:
+        """Finish the program, mending names that cQASM does not take."""
+        limits.require("qubits", sum(size for _, size in qubit_registers))
+        limits.require("bits", sum(size for _, size in bit_registers))
+        limits.require("instructions", len(self.instructions))
+        phase = self.phase if abs(self.phase) > ROUNDING else 0.0
+        return Program(
+            *with_identifiers(qubit_registers, bit_registers), tuple(self.instructions), phase
+        )
+
+    def _plain_gates(self, verb: str) -> Fragment:
+        """Return the same unitary in gates whose bases are SWAP or have one qubit."""
+        plain = Fragment(phase=self.phase)
+        for step in self.instructions:
+            if step.name == BARRIER:
+                continue
+            if step.name not in GATES or step.condition:
+                raise CqasmError(f"only gates can be {verb}, and this holds '{step.name}'")
+            if GATES[step.name].steps and step.name != "SWAP":
+                plain.include(Fragment.of_steps(step.name), step.qubits)
+            else:
+                plain.instructions.append(step)
+        return plain
+
+
+def swaps_for(sources: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """Yield exchanges that move the content of place `sources[i]` to place i."""
+    content = list(range(len(sources)))
+    place = list(content)
+    for target, source in enumerate(sources):
+        other = place[source]
+        if other != target:
+            place[content[target]], content[other] = other, content[target]
+            yield target, other
+
+
+def finite(value: float) -> float:
+    """Return a framework's number as a float, refusing what cQASM cannot spell."""
+    number = float(value)
+    if not math.isfinite(number):
+        raise CqasmError(f"the parameter {number} is not finite")
+    return number
+
+
+def exactly_unitary(matrix: Matrix) -> Matrix:
+    """Return a framework's matrix without the rounding of typed-in entries."""
+    matrix = np.asarray(matrix, dtype=np.complex128)
+    matrix, distance = nearest_unitary(matrix) if np.isfinite(matrix).all() else (matrix, 1.0)
+    if distance > _NOT_UNITARY:
+        raise CqasmError("its matrix is not unitary")
+    return matrix
+
+
+def _placed(
+    step: Instruction, qubits: Sequence[int], bits: Sequence[int], condition: Condition
+) -> Instruction:
+    if step.condition:
+        condition = both(
+            condition, rewritten(step.condition, lambda bit, digit: (bits[bit], digit))
+        )
+    return Instruction(
+        step.name,
+        tuple([qubits[qubit] for qubit in step.qubits]),
+        step.params,
+        step.modifiers,
+        tuple([bits[bit] for bit in step.bits]),
+        ALWAYS if step.name == BARRIER else condition,
+    )

@@ -1,0 +1,76 @@
+"""Instructions: plain tuples, so that a million of them are cheap to make and to keep."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from cqasm_bridge.ir.conditions import Condition
+
+MEASURE = "measure"
+RESET = "reset"
+INIT = "init"
+BARRIER = "barrier"
+WAIT = "wait"
+ASM = "asm"
+FLIP = "not"
+
+#: Instructions that name qubits but leave their state alone.
+PASSIVE = frozenset({INIT, BARRIER, WAIT})
+
+#: The axes that have a keyword of their own. A measurement along Z has no parameters.
+NAMED_AXES: dict[str, tuple[float, ...]] = {
+    "measure": (),
+    "measureX": (1.0, 0.0, 0.0),
+    "measureY": (0.0, 1.0, 0.0),
+    "measureZ": (),
+}
+
+
+class Modifier(NamedTuple):
+    """`inv`, `ctrl`, or `pow` with its exponent."""
+
+    name: str
+    exponent: float | None = None
+
+
+INV = Modifier("inv")
+CTRL = Modifier("ctrl")
+
+
+class Instruction(NamedTuple):
+    """One step of a program.
+
+    Attributes:
+        name: A gate's name, or measure, reset, init, barrier, wait, asm or not.
+        qubits: Flat indices, controls first.
+        params: A gate's parameters, a measurement's axis (none for Z), or a wait's cycles.
+        modifiers: The modifier chain as it is written, outermost first.
+        bits: The bit that a measurement writes or that `not` inverts.
+        condition: Tests on bits that must all hold for the step to happen.
+        asm: The backend's name and the raw text of an `asm` statement.
+    """
+
+    name: str
+    qubits: tuple[int, ...] = ()
+    params: tuple[float, ...] = ()
+    modifiers: tuple[Modifier, ...] = ()
+    bits: tuple[int, ...] = ()
+    condition: Condition = ()
+    asm: tuple[str, str] | None = None
+
+
+#: Makes an instruction from a tuple of all its fields, in half the time. For inner loops.
+packed: Callable[[tuple[object, ...]], Instruction] = partial(tuple.__new__, Instruction)
+
+
+def measurement(qubit: int, bit: int, axis: tuple[float, ...] = ()) -> Instruction:
+    """Return a measurement of one qubit into one bit."""
+    return Instruction(MEASURE, (qubit,), () if axis == (0, 0, 1) else axis, bits=(bit,))
+
+
+def reversed_axis(axis: tuple[float, ...]) -> tuple[float, ...]:
+    """Return the axis that gives the opposite outcome and leaves the same state."""
+    opposite = tuple(0.0 - part for part in axis or (0.0, 0.0, 1.0))
+    return () if opposite == (0, 0, 1) else opposite

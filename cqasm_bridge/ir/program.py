@@ -1,0 +1,128 @@
+"""The immutable program."""
+
+from __future__ import annotations
+
+import html
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from cqasm_bridge.errors import CqasmError, place, plural, printable
+from cqasm_bridge.ir.instruction import Instruction
+from cqasm_bridge.ir.registers import Register, is_identifier
+from cqasm_bridge.ir.text import Printer, number_text
+
+_SHOWN_INSTRUCTIONS = 40
+_SHOWN_LINES = 60
+
+
+@dataclass(frozen=True, repr=False)
+class Program:
+    """A quantum program. Get one from `loads`, `load` or a `from_...` function.
+
+    Programs are immutable, hashable and picklable. Two are equal when their registers,
+    instructions and global phase are; where they were read from takes no part.
+
+    Attributes:
+        qubit_registers: (name, size) pairs, in order. Their qubits are numbered end to end.
+        bit_registers: The same for bits.
+        instructions: The steps, in order, one for each element of an SGMQ statement.
+        global_phase: In radians.
+    """
+
+    qubit_registers: tuple[Register, ...] = ()
+    bit_registers: tuple[Register, ...] = ()
+    instructions: tuple[Instruction, ...] = ()
+    global_phase: float = 0.0
+    # Lines stand beside the instructions so that equal instructions can be one object.
+    _lines: Sequence[int] = field(default=(), compare=False)
+    _file: str | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        names = [name for name, _ in (*self.qubit_registers, *self.bit_registers)]
+        if len(set(names)) < len(names) or not all(map(is_identifier, names)):
+            raise CqasmError("register names must be distinct cQASM identifiers")
+
+    @property
+    def num_qubits(self) -> int:
+        """The number of qubits in all registers."""
+        return sum(size for _, size in self.qubit_registers)
+
+    @property
+    def num_bits(self) -> int:
+        """The number of bits in all registers."""
+        return sum(size for _, size in self.bit_registers)
+
+    def line_of(self, index: int) -> int | None:
+        """Return the source line of `instructions[index]`, or None if it had no source."""
+        return (self._lines[index] or None) if self._lines else None
+
+    def __repr__(self) -> str:
+        parts = [f"qubit[{size}] {name}" for name, size in self.qubit_registers]
+        parts += [f"bit[{size}] {name}" for name, size in self.bit_registers]
+        parts = parts if len(parts) <= 8 else [*parts[:8], "..."]
+        parts.append(plural(len(self.instructions), "instruction"))
+        if self.global_phase:
+            parts.append(f"global phase {number_text(self.global_phase)}")
+        return f"<Program: {', '.join(parts)}>"
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(self._preview())
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(self._preview())}</pre>"
+
+    def _preview(self) -> str:
+        lines = printer_for(self).program(self.instructions[:_SHOWN_INSTRUCTIONS]).split("\n")[:-1]
+        if len(self.instructions) > _SHOWN_INSTRUCTIONS or len(lines) > _SHOWN_LINES:
+            total = plural(len(self.instructions), "instruction")
+            lines = [*lines[:_SHOWN_LINES], f"// ... cut short: {total} in all"]
+        if self.global_phase:
+            lines.append(f"// global phase: {number_text(self.global_phase)}")
+        return "\n".join(map(printable, lines))
+
+
+def printer_for(program: Program) -> Printer:
+    """Return a printer that knows the program's registers."""
+    return Printer(program.qubit_registers, program.bit_registers)
+
+
+def place_of(program: Program, index: int) -> str:
+    """Say where an instruction is: by file and line, or else by position."""
+    line = program.line_of(index)
+    return place(program._file, line) if line else f"instruction {index}"
+
+
+def error_at(program: Program, index: int, message: str, hint: str | None = None) -> CqasmError:
+    """Return an error about one instruction, which it quotes."""
+    line = program.line_of(index)
+    statement = printer_for(program).statement(program.instructions[index])[:100]
+    where = f"line {line}" if line else f"instruction {index}"
+    return CqasmError(f"{message} ({where}: {statement})", file=program._file, line=line, hint=hint)
+
+
+def rewrite(
+    program: Program, change: Callable[[int, Instruction], Iterable[Instruction]]
+) -> Program:
+    """Replace each instruction by `change(index, instruction)`, keeping its line."""
+    instructions: list[Instruction] = []
+    lines = array("I")
+    for index, instruction in enumerate(program.instructions):
+        instructions.extend(change(index, instruction))
+        if program._lines:
+            lines.extend([program._lines[index]] * (len(instructions) - len(lines)))
+    return replace(program, instructions=tuple(instructions), _lines=lines)
+
+
+def extended(
+    program: Program, before: Sequence[Instruction] = (), after: Sequence[Instruction] = ()
+) -> Program:
+    """Add instructions that have no source line at either end."""
+    lines = program._lines and array("I", [*[0] * len(before), *program._lines, *[0] * len(after)])
+    return replace(program, instructions=(*before, *program.instructions, *after), _lines=lines)
+
+
+def names_in(program: Program) -> set[str]:
+    """Return the names of the instructions that occur."""
+    return {instruction[0] for instruction in program.instructions}

@@ -1,0 +1,118 @@
+"""From a gate with modifiers to what it does, and back to the plainest spelling.
+
+Frameworks disagree on the branch cut of a power, so a chain is resolved here and nowhere else.
+"""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Iterable
+from functools import lru_cache
+
+from cqasm_bridge.ir.gates import AXIS_GATES, GATES, Action
+from cqasm_bridge.ir.instruction import CTRL, INV, Instruction, Modifier
+from cqasm_bridge.ir.rotation import ROUNDING, Matrix, Rotation, wrapped
+
+
+def resolve(instruction: Instruction) -> Action:
+    """Return what a gate does. Only `ctrl` may be applied to a base gate of several qubits."""
+    return _resolve(instruction.name, instruction.params, instruction.modifiers)
+
+
+@lru_cache(maxsize=4096)
+def _resolve(name: str, params: tuple[float, ...], modifiers: tuple[Modifier, ...]) -> Action:
+    gate = GATES[name]
+    action = gate.action(*params) if gate.action else Action(0, name, params)
+    controls = action.controls + modifiers.count(CTRL)
+    chain = [modifier for modifier in reversed(modifiers) if modifier != CTRL]
+    if not chain and name != "Rn":
+        return action._replace(controls=controls)
+    rotation = rotation_of(action)
+    for modifier in chain:
+        exponent = modifier.exponent
+        rotation = rotation.inverse() if exponent is None else rotation.power(exponent)
+    return action_of(rotation, controls)
+
+
+def rotation_of(action: Action) -> Rotation:
+    """Return the rotation that an action with a one-qubit base applies to its target."""
+    rotation = GATES[action.name].rotation
+    assert rotation is not None
+    axis, angle, phase = rotation(*action.params)
+    return Rotation(axis, angle, phase + action.phase)
+
+
+def matrix_of(action: Action) -> Matrix:
+    """Return the matrix that an action applies to its targets when all controls are 1."""
+    matrix = GATES[action.name].matrix
+    assert matrix is not None
+    base = matrix(*action.params)
+    return base * cmath.exp(1j * action.phase) if action.phase else base
+
+
+def action_of(rotation: Rotation, controls: int = 0) -> Action:
+    """Name a rotation: a fixed gate if one equals it, else Rx, Ry or Rz, else Rn."""
+    entries = rotation.entries()
+    name, exact = _FIXED.get(_rounded(entries), ("", ()))
+    if name and all(abs(a - b) < ROUNDING for a, b in zip(entries, exact, strict=True)):
+        return Action(controls, name)
+    axis, angle, phase = rotation
+    if angle == 0:
+        return Action(controls, "I", (), phase)
+    for name, direction in AXIS_GATES.items():
+        if tuple(map(abs, axis)) == direction:
+            return Action(controls, name, (angle * sum(axis),), phase)
+    return Action(controls, "Rn", (*axis, angle, 0.0), phase)
+
+
+def power_angle(action: Action) -> float | None:
+    """Return θ if the base is X, Y or Z to the power θ/π, which fixes that axis's + state."""
+    if GATES[action.name].rotation is None:
+        return None
+    axis, angle, phase = rotation_of(action)
+    is_power = axis in AXIS_GATES.values() and abs(wrapped(phase - angle / 2)) < ROUNDING
+    return angle if is_power else None
+
+
+def shift_angle(action: Action) -> float | None:
+    """Return θ if the base is diag(1, exp(iθ))."""
+    angle = power_angle(action)
+    return angle if angle is not None and rotation_of(action).axis[2] == 1 else None
+
+
+def spelled(action: Action, qubits: tuple[int, ...]) -> Instruction:
+    """Return the plainest instruction for an action."""
+    controls, name, params, phase = action
+    if action in _NAMED:
+        return Instruction(_NAMED[action], qubits)
+    if phase:
+        if controls == 1 and (shift := shift_angle(action)) is not None:
+            return Instruction("CR", qubits, (shift,))
+        axis, angle, phase = rotation_of(action)
+        name, params = "Rn", (*axis, angle, phase)
+    return Instruction(name, qubits, params, (CTRL,) * controls)
+
+
+def inverse_of(action: Action) -> Action:
+    """Return the adjoint of an action whose base is SWAP or has one qubit."""
+    if action.name == "SWAP":
+        return action
+    controls, name, params, phase = _resolve(action.name, action.params, (INV,))
+    return Action(controls + action.controls, name, params, phase - action.phase)
+
+
+def _rounded(entries: Iterable[complex]) -> tuple[int, ...]:
+    return tuple(round(100 * part) for entry in entries for part in (entry.real, entry.imag))
+
+
+_FIXED = {
+    _rounded(gate.matrix().flat): (gate.name, tuple(gate.matrix().ravel().tolist()))
+    for gate in GATES.values()
+    if gate.matrix and gate.num_qubits == 1 and not gate.parameters
+}
+# Reversed, so that the first of two synonyms wins.
+_NAMED = {
+    gate.action(): gate.name
+    for gate in reversed(GATES.values())
+    if gate.action and gate.num_qubits > 1 and not gate.parameters
+}

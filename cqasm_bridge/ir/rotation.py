@@ -1,0 +1,110 @@
+"""One-qubit unitaries as axis, angle and phase: the form in which powers are exact."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Matrix = NDArray[np.complex128]
+Axis = tuple[float, float, float]
+
+X_AXIS: Axis = (1.0, 0.0, 0.0)
+Y_AXIS: Axis = (0.0, 1.0, 0.0)
+Z_AXIS: Axis = (0.0, 0.0, 1.0)
+
+#: Differences this small are rounding, not physics.
+ROUNDING = 1e-14
+#: An eigenphase this close to −π counts as +π.
+_BRANCH_CUT = 1e-12
+
+
+class Rotation(NamedTuple):
+    """exp(i·phase) exp(−i·angle·(axis·σ)/2), for an axis of length 1."""
+
+    axis: Axis
+    angle: float
+    phase: float = 0.0
+
+    @staticmethod
+    def from_matrix(matrix: Matrix) -> Rotation:
+        """Return the rotation that equals a 2×2 unitary."""
+        a, b, c, d = (complex(entry) for entry in matrix.flat)
+        phase = cmath.phase(a * d - b * c) / 2
+        a, b, c, d = (entry * cmath.exp(-1j * phase) for entry in (a, b, c, d))
+        parts = (-(b + c).imag / 2, (c - b).real / 2, (d - a).imag / 2)
+        x, y, z = (part if abs(part) > ROUNDING / 10 else 0.0 for part in parts)
+        angle = 2 * math.atan2(math.hypot(x, y, z), (a + d).real / 2)
+        return Rotation(unit(x, y, z) if x or y or z else Z_AXIS, angle, phase)
+
+    def entries(self) -> tuple[complex, complex, complex, complex]:
+        """Return the matrix, row by row."""
+        x, y, z = self.axis
+        factor = cmath.exp(1j * self.phase)
+        cos, sin = factor * math.cos(self.angle / 2), factor * math.sin(self.angle / 2)
+        return cos - 1j * z * sin, (-1j * x - y) * sin, (-1j * x + y) * sin, cos + 1j * z * sin
+
+    def matrix(self) -> Matrix:
+        """Return the 2×2 matrix."""
+        return np.array(self.entries()).reshape(2, 2)
+
+    def inverse(self) -> Rotation:
+        """Return the adjoint."""
+        return Rotation(self.axis, -self.angle, -self.phase)
+
+    def power(self, exponent: float) -> Rotation:
+        """Return the principal power, whose eigenphases are taken in (−π, π]."""
+        centre, half = wrapped(self.phase), wrapped(self.angle / 2)
+        along = _scaled(principal(centre - half), exponent)
+        against = _scaled(principal(centre + half), exponent)
+        return Rotation(self.axis, against - along, (against + along) / 2)
+
+
+def unit(x: float, y: float, z: float) -> Axis:
+    """Normalise a non-zero axis of any magnitude."""
+    largest = max(abs(x), abs(y), abs(z))
+    x, y, z = x / largest, y / largest, z / largest
+    length = math.hypot(x, y, z)
+    return x / length, y / length, z / length
+
+
+def wrapped(angle: float) -> float:
+    """Bring an angle into [−π, π]. Unlike `%`, this is accurate for large angles."""
+    return angle if abs(angle) <= math.pi else math.atan2(math.sin(angle), math.cos(angle))
+
+
+def principal(eigenphase: float) -> float:
+    """Bring an eigenphase into (−π, π]."""
+    eigenphase = wrapped(eigenphase)
+    return math.pi if eigenphase < _BRANCH_CUT - math.pi else eigenphase
+
+
+def _scaled(eigenphase: float, exponent: float) -> float:
+    if abs(eigenphase) == 0:
+        return 0.0
+    # Dropping whole periods first keeps pow(1.0e300).X finite, and exactly the identity.
+    return eigenphase * math.fmod(exponent, math.tau / abs(eigenphase))
+
+
+def euler_angles(matrix: Matrix) -> tuple[float, float, float, float]:
+    """Return θ, φ, λ and γ such that a 2×2 unitary is exp(iγ) U(θ, φ, λ)."""
+    a, b, c, d = (complex(entry) for entry in matrix.flat)
+    root = cmath.sqrt(a * d - b * c)
+    upper, lower = (cmath.phase(x / root) if abs(x) > ROUNDING else 0.0 for x in (a, c))
+    theta = 2 * math.atan2(abs(c), abs(a))
+    return (
+        theta,
+        wrapped(lower - upper),
+        wrapped(-lower - upper),
+        wrapped(cmath.phase(root) + upper),
+    )
+
+
+def nearest_unitary(matrix: Matrix) -> tuple[Matrix, float]:
+    """Return the closest unitary to a square matrix, and its distance from it."""
+    left, singular_values, right = np.linalg.svd(matrix)
+    distance = float(np.abs(singular_values - 1).max())
+    return (matrix if distance < ROUNDING else left @ right), distance

@@ -1,0 +1,131 @@
+"""How numbers, instructions and declarations are spelled in cQASM 3."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+
+from cqasm_bridge.ir.conditions import BitTest
+from cqasm_bridge.ir.instruction import BARRIER, FLIP, MEASURE, NAMED_AXES, Instruction
+from cqasm_bridge.ir.registers import Register, element_names
+from cqasm_bridge.ir.rotation import ROUNDING
+
+
+def _multiples_of_pi() -> dict[float, str]:
+    fractions = [(top, low) for low in (1, 2, 3, 4, 6, 8, 16) for top in range(1, 4 * low + 1)]
+    fractions += [(1, 2**power) for power in range(5, 31)]
+    spellings = {}
+    for top, low in fractions:
+        if math.gcd(top, low) == 1:
+            text = ("pi" if top == 1 else f"{top}*pi") + ("" if low == 1 else f"/{low}")
+            value = top * math.pi / low  # In the order in which a reader evaluates the text.
+            spellings[value], spellings[-value] = text, f"-{text}"
+    return spellings
+
+
+_MULTIPLES_OF_PI = _multiples_of_pi()
+_AXIS_KEYWORDS = {axis: keyword for keyword, axis in reversed(NAMED_AXES.items())}
+
+
+def number_text(value: float) -> str:
+    """Spell a number so that it reads back bit for bit."""
+    if type(value) is int:
+        return str(value) if value > -(2**63) else f"{value + 1}-1"
+    text = _MULTIPLES_OF_PI.get(value) or repr(value)
+    if "e" not in text:
+        return text
+    if abs(value) < sys.float_info.min:  # libqasm refuses a subnormal literal.
+        return f"{number_text(value * 2.0**100)}*2.0**-100"
+    return text if "." in text else text.replace("e", ".0e")
+
+
+def tidy_angle(angle: float) -> float:
+    """Return a computed angle as the multiple of π/16 that it is, but for rounding."""
+    multiple = round(angle / math.pi * 16) * math.pi / 16
+    return multiple if abs(multiple - angle) < ROUNDING else angle
+
+
+def gate_text(instruction: Instruction) -> str:
+    """Spell an instruction without its operands: `ctrl.Rz(pi/2)`."""
+    text = instruction.name
+    if params := instruction.params:
+        text = f"{text}({', '.join(map(number_text, params))})"
+    for name, exponent in reversed(instruction.modifiers):
+        text = f"{name}.{text}" if exponent is None else f"{name}({number_text(exponent)}).{text}"
+    return text
+
+
+class Printer:
+    """Spells the statements of one program.
+
+    What cQASM 3 lacks (conditions, `not`) is spelled as in cQASM 1, for display only.
+    """
+
+    def __init__(self, qubit_registers: Sequence[Register], bit_registers: Sequence[Register]):
+        self._registers = {"qubit": qubit_registers, "bit": bit_registers}
+        self._sizes = dict(qubit_registers)
+        self._qubits = element_names(qubit_registers)
+        self._bits = element_names(bit_registers)
+
+    def program(self, instructions: Iterable[Instruction]) -> str:
+        """Return the whole text."""
+        declarations = [
+            f"{kind}[{size}] {name}"
+            for kind, registers in self._registers.items()
+            for name, size in registers
+        ]
+        blocks = ["version 3.0", "\n".join(declarations), "\n".join(self._lines(instructions))]
+        return "\n\n".join(filter(None, blocks)) + "\n"
+
+    def _lines(self, instructions: Iterable[Instruction]) -> Iterator[str]:
+        operands: dict[tuple[int, ...], str] = {}
+        for instruction in instructions:
+            name, qubits, params, modifiers, bits, condition, asm = instruction
+            if bits or condition or asm or name == BARRIER:
+                yield self.statement(instruction)
+                continue
+            if qubits not in operands:
+                operands[qubits] = self._operands(qubits)
+            yield f"{gate_text(instruction) if params or modifiers else name} {operands[qubits]}"
+
+    def statement(self, instruction: Instruction) -> str:
+        """Return the text of one instruction."""
+        name, qubits, params, _, bits, condition, asm = instruction
+        if condition:
+            tests = " && ".join(map(self._test, condition))
+            return f"cond ({tests}) {self.statement(instruction._replace(condition=()))}"
+        if asm:
+            return f"asm({asm[0]}) '''{asm[1]}'''"
+        if name == BARRIER:
+            return "; ".join(f"barrier {operand}" for operand in self._by_register(qubits))
+        if name == FLIP:
+            return f"not {self._bits[bits[0]]}"
+        if name == MEASURE:
+            keyword = _AXIS_KEYWORDS.get(params) or gate_text(instruction)
+            return f"{self._bits[bits[0]]} = {keyword} {self._operands(qubits)}"
+        return f"{gate_text(instruction)} {self._operands(qubits)}"
+
+    def _operands(self, qubits: tuple[int, ...]) -> str:
+        return ", ".join([self._qubits[qubit] for qubit in qubits])
+
+    def _test(self, test: BitTest) -> str:
+        terms = " && ".join("!" * (1 - digit) + self._bits[bit] for bit, digit in test.pairs())
+        return terms if test.equal else f"!({terms or 'true'})"
+
+    def _by_register(self, qubits: tuple[int, ...]) -> Iterator[str]:
+        """Yield one operand for each register, since an operand cannot span two."""
+        indices: dict[str, list[int]] = {}
+        for qubit in qubits:
+            name, _, index = self._qubits[qubit][:-1].partition("[")
+            indices.setdefault(name, []).append(int(index))
+        for name, chosen in indices.items():
+            whole = len(chosen) == self._sizes[name] and chosen == sorted(chosen)
+            yield name if whole else f"{name}[{', '.join(_ranges(chosen))}]"
+
+
+def _ranges(indices: list[int]) -> Iterator[str]:
+    for _, group in groupby(enumerate(indices), lambda pair: pair[1] - pair[0]):
+        run = [index for _, index in group]
+        yield f"{run[0]}:{run[-1]}" if len(run) > 1 else str(run[0])

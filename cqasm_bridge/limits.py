@@ -1,0 +1,86 @@
+"""Every size limit, and the way to change one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import asdict, dataclass, replace
+
+from cqasm_bridge.errors import CqasmError, quote
+
+__all__ = ["Limits", "current", "override"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """The largest input that is taken.
+
+    Attributes:
+        qubits: Qubits in a program.
+        bits: Bits in a program.
+        instructions: Instructions after expansion. A barrier counts once for each qubit.
+        nesting: Levels of parentheses, of modifiers, or of circuits inside circuits.
+        simulator_bytes: Size of the amplitudes that a simulation holds at one time.
+        branches: Measurement histories that the reference simulator follows at one time.
+        matrix_qubits: Width of a gate that has to be synthesised from its matrix.
+        condition_bits: Bits in a condition that has to be tabulated.
+        shots: Shots of one program.
+    """
+
+    qubits: int = 100_000
+    bits: int = 100_000
+    instructions: int = 10_000_000
+    nesting: int = 200
+    simulator_bytes: int = 2**31
+    branches: int = 2**16
+    matrix_qubits: int = 8
+    condition_bits: int = 12
+    shots: int = 100_000_000
+
+
+_DEFAULTS = Limits()
+_IN_FORCE: ContextVar[Limits] = ContextVar("cqasm_bridge.limits", default=_DEFAULTS)
+_NOUNS = {
+    "nesting": "levels of nesting",
+    "simulator_bytes": "bytes of simulator memory",
+    "branches": "measurement branches",
+    "matrix_qubits": "qubits in a gate given by its matrix",
+    "condition_bits": "bits in a condition of this kind",
+}
+
+
+def current() -> Limits:
+    """Return the limits in force."""
+    return _IN_FORCE.get()
+
+
+@contextmanager
+def override(**changes: int) -> Iterator[Limits]:
+    """Change limits inside a `with` block, for this thread: `with override(qubits=10**6):`."""
+    names = asdict(_DEFAULTS)
+    for name, value in changes.items():
+        if name not in names:
+            raise CqasmError(f"unknown limit {quote(name)}; the limits are {', '.join(names)}")
+        if not isinstance(value, int) or value < 1:
+            raise CqasmError(f"the limit '{name}' must be a positive integer")
+    token = _IN_FORCE.set(replace(current(), **changes))
+    try:
+        yield current()
+    finally:
+        _IN_FORCE.reset(token)
+
+
+def refusal(name: str, subject: str = "the program") -> CqasmError:
+    """Return the error for passing the limit `name`."""
+    noun = _NOUNS.get(name, name)
+    return CqasmError(
+        f"{subject} needs more than the limit of {getattr(current(), name):,} {noun}",
+        hint=f"raise it with cqasm_bridge.limits.override({name}=N), or --limit {name}=N",
+    )
+
+
+def require(name: str, amount: int, subject: str = "the program") -> None:
+    """Raise unless `amount` is within the limit `name`."""
+    if amount > getattr(current(), name):
+        raise refusal(name, subject)
