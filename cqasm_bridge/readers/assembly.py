@@ -1,0 +1,147 @@
+"""Collects a reader's instructions, and expands SGMQ and repeats only once all of it fits."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterator, Sequence
+from itertools import chain, repeat
+from typing import NamedTuple
+
+from cqasm_bridge import limits
+from cqasm_bridge.ir.instruction import BARRIER, Instruction, packed
+from cqasm_bridge.readers.engine import located
+from cqasm_bridge.readers.selection import Selection
+from cqasm_bridge.readers.source import Source
+
+
+class _Spread(NamedTuple):
+    """Templates to be applied to each row of the operands in turn."""
+
+    templates: Sequence[Instruction]
+    qubits: Sequence[Selection]
+    bits: Selection | None
+
+    def expand(self) -> Iterator[Instruction]:
+        qubit_rows = zip(*[operand.elements() for operand in self.qubits], strict=True)
+        bit_rows = zip(self.bits.elements()) if self.bits else repeat(())
+        heads = [
+            (name, params, links, test) for name, _, params, links, _, test, _ in self.templates
+        ]
+        for qubits, bits in zip(qubit_rows if self.qubits else repeat(()), bit_rows, strict=False):
+            for name, params, links, test in heads:
+                yield packed((name, qubits, params, links, bits, test, None))
+
+
+class _Repeat(NamedTuple):
+    items: list[_Item]
+    lines: array[int]
+    times: int
+
+
+_Item = Instruction | _Spread | _Repeat
+
+
+class Assembly:
+    """The statements read so far, each with its line."""
+
+    def __init__(self, source: Source) -> None:
+        self.items: list[_Item] = []
+        self.lines = array("I")
+        self._source = source
+        self._limit = limits.current().instructions
+        self._surplus = 0
+        self._needs_expanding = False
+
+    @property
+    def weight(self) -> int:
+        """The number of instructions that count toward the limit."""
+        return len(self.items) + self._surplus
+
+    def add(self, item: _Item, line: int, weight: int = 1) -> None:
+        """Append an item that stands for `weight` instructions."""
+        self.check_size()
+        if self.weight + weight > self._limit:
+            self._refuse(line)
+        self.items.append(item)
+        self.lines.append(line)
+        self._surplus += weight - 1
+
+    def spread(
+        self,
+        templates: Sequence[Instruction],
+        qubits: Sequence[Selection],
+        line: int,
+        bits: Selection | None = None,
+    ) -> None:
+        """Append the templates once for each row of the operands, which are equally long."""
+        spread = _Spread(templates, qubits, bits)
+        count = len(templates) * (bits or qubits[0]).size
+        if count == 1:
+            self.add(next(spread.expand()), line)
+        elif count:
+            self._needs_expanding = True
+            self.add(spread, line, count)
+
+    def barrier(self, operands: Sequence[Selection], line: int) -> None:
+        """Append one barrier across the operands."""
+        weight = sum(operand.size for operand in operands)
+        if self.weight + weight > self._limit:
+            self._refuse(line)
+        qubits: dict[int, None] = {}
+        for operand in operands:
+            qubits.update(dict.fromkeys(operand.elements()))
+        if qubits:
+            self.add(Instruction(BARRIER, tuple(qubits)), line, weight)
+
+    def repeat(self, first_item: int, weight_before: int, times: int, line: int) -> None:
+        """Make the items from `first_item` on happen `times` times."""
+        self.check_size()
+        body = _Repeat(self.items[first_item:], self.lines[first_item:], times)
+        weight = self.weight - weight_before
+        if body.items and times > 1:
+            del self.items[first_item:], self.lines[first_item:]
+            self._surplus = weight_before - first_item
+            self._needs_expanding = True
+            self.add(body, line, weight * times)
+
+    def operands_of(self, position: int) -> tuple[str, Sequence[int]]:
+        """Return the instruction name and all qubits of an item that is not a repeat."""
+        item = self.items[position]
+        if isinstance(item, Instruction):
+            return item.name, item.qubits
+        assert isinstance(item, _Spread)
+        return item.templates[0].name, [*chain(*(part.elements() for part in item.qubits))]
+
+    def check_size(self) -> None:
+        """Refuse the program if instructions appended straight to `items` passed the limit."""
+        if self.weight > self._limit:
+            self._refuse(self.lines[self._limit - self.weight])
+
+    def finish(self) -> tuple[tuple[Instruction, ...], array[int]]:
+        """Return the instructions and their lines."""
+        self.check_size()
+        if not self._needs_expanding:
+            return tuple(self.items), self.lines  # type: ignore[arg-type]
+        instructions, lines = _expanded(self.items, self.lines)
+        return tuple(instructions), lines
+
+    def _refuse(self, line: int) -> None:
+        at = self._source.whole_line(line)
+        self._source.report(located(limits.refusal("instructions"), at, fatal=True))
+
+
+def _expanded(items: list[_Item], item_lines: array[int]) -> tuple[list[Instruction], array[int]]:
+    instructions: list[Instruction] = []
+    lines = array("I")
+    for item, line in zip(items, item_lines, strict=True):
+        if isinstance(item, Instruction):
+            instructions.append(item)
+            lines.append(line)
+        elif isinstance(item, _Spread):
+            instructions.extend(item.expand())
+            lines.extend(repeat(line, len(instructions) - len(lines)))
+        else:
+            body, body_lines = _expanded(item.items, item.lines)
+            instructions += body * item.times
+            lines += body_lines * item.times
+    return instructions, lines

@@ -1,0 +1,192 @@
+"""What each instruction of cQASM 1 means."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import pi
+
+import numpy as np
+
+from cqasm_bridge.errors import did_you_mean, plural, quote
+from cqasm_bridge.ir.conditions import ALWAYS, NEVER, Condition
+from cqasm_bridge.ir.gates import GATES
+from cqasm_bridge.ir.instruction import FLIP, NAMED_AXES, RESET, WAIT, Instruction, measurement
+from cqasm_bridge.ir.measurements import turn_to_z, undoing
+from cqasm_bridge.ir.resolution import action_of, spelled
+from cqasm_bridge.ir.rotation import Rotation, nearest_unitary
+from cqasm_bridge.readers.cqasm1.values import MatrixValue, PauliAxis
+from cqasm_bridge.readers.plain import PlainReader
+from cqasm_bridge.readers.selection import Selection
+from cqasm_bridge.readers.source import Fault, Node, Source
+
+_TURNS = {"45": pi / 4, "m45": -pi / 4}
+_OPENQL_TURNS = {"90": pi / 2, "m90": -pi / 2, "180": pi}
+_SAME_NAMES = "I H X Y Z S Sdag T Tdag X90 mX90 Y90 mY90 Rx Ry Rz CNOT CZ SWAP CR CRk"
+
+#: A gate with fixed parameters has them here; any other takes them after its qubits.
+GATE_NAMES: dict[str, Instruction] = {
+    **{name.lower(): Instruction(name) for name in _SAME_NAMES.split()},
+    "toffoli": Instruction("CCX"),
+    "xm90": Instruction("mX90"),
+    "ym90": Instruction("mY90"),
+    **{
+        f"{prefix}{axis}{suffix}": Instruction(f"R{axis}", params=(angle,))
+        for prefix, turns in (("", _TURNS), ("r", _OPENQL_TURNS))
+        for axis in "xy"
+        for suffix, angle in turns.items()
+    },
+}
+_PREPARATIONS = {"prep": "", "prepz": "", "prep_z": "", "prep_x": "H", "prep_y": "H S"}
+_MEASUREMENTS = {
+    **dict.fromkeys(("measure", "measz", "measure_z"), NAMED_AXES["measure"]),
+    "measure_x": NAMED_AXES["measureX"],
+    "measure_y": NAMED_AXES["measureY"],
+}
+_IGNORED = ("display", "display_binary", "reset-averaging", "pragma")
+
+#: Three digits, as in 0.707, are close enough to be meant as a unitary; eight are exact.
+_ROUGHEST_MATRIX, _EXACT_MATRIX = 1e-3, 1e-8
+
+
+class InstructionReader(PlainReader):
+    """Turns a name and its operands into instructions."""
+
+    def __init__(self, source: Source, *, crk_offset: int, fast: bool) -> None:
+        super().__init__(source, fast=fast)
+        self._crk_offset = crk_offset
+        self.width = 0
+        self.uses_width = False
+        self.notices: dict[str, Node] = {}
+        self._handlers = {
+            **dict.fromkeys(_PREPARATIONS, self._prepare),
+            **dict.fromkeys(_MEASUREMENTS, self._measure),
+            **dict.fromkeys(("wait", "qwait", "skip"), self._wait),
+            **dict.fromkeys(_IGNORED, self._ignore),
+            "measure_all": self._measure_all,
+            "measure_parity": self._measure_parity,
+            "barrier": self._barrier,
+            "not": self._flip,
+        }
+
+    def check_known(self, name: Node) -> None:
+        """Refuse an instruction that has no meaning here."""
+        if name.value in GATE_NAMES or name.value == "u" or name.value in self._handlers:
+            return
+        if name.value == "load_state":
+            raise Fault("'load_state' is not supported: a circuit cannot load a state", name)
+        hint = did_you_mean(name.value, [*GATE_NAMES, *self._handlers])
+        hint = "a platform's own instructions cannot be converted" + (f"; {hint}" if hint else "")
+        raise Fault(f"unknown instruction {quote(name.value)}", name, hint)
+
+    def perform(self, name: Node, operands: Sequence[Node], condition: Condition = ALWAYS) -> None:
+        """Append what a known instruction does."""
+        if name.value not in self._handlers:
+            self._gate(name, operands, condition)
+        elif condition == ALWAYS:
+            self._handlers[name.value](name, operands)
+        else:
+            raise Fault(f"only gates can be conditional, and '{name.value}' is not one", name)
+
+    def _gate(self, name: Node, operands: Sequence[Node], condition: Condition) -> None:
+        if name.value == "u":
+            _expect(name, operands, "a qubit and a matrix", 2)
+            template, arity = self._matrix_gate(operands[1]), 1
+        else:
+            template = GATE_NAMES[name.value]
+            arity = GATES[template.name].num_qubits
+            has_parameter = bool(GATES[template.name].parameters) and not template.params
+            last = " and k" if name.value == "crk" else " and an angle" * has_parameter
+            _expect(name, operands, plural(arity, "qubit") + last, arity + has_parameter)
+            if name.value == "crk":
+                k = min(self.integer(operands[-1], "k") + self._crk_offset, 2**63 - 1)
+                template = template._replace(params=(k,))
+            elif has_parameter:
+                template = Instruction(template.name, params=(self.real(operands[-1]),))
+        qubits = self.paired(operands[:arity], ["qubit"] * arity)
+        if condition != NEVER:
+            template = template._replace(condition=condition) if condition else template
+            self.assembly.spread([template], qubits, self.line)
+
+    def _matrix_gate(self, node: Node) -> Instruction:
+        rows = node.value.rows if isinstance(node.value, MatrixValue) else ()
+        shape = [len(row) for row in rows]
+        if shape == [8] and not any(entry.imag for entry in rows[0]):  # Real and imaginary parts.
+            rows = np.array(rows).reshape(2, 2, 2) @ [1, 1j]
+        elif shape != [2, 2]:
+            raise Fault("expected a 2×2 matrix", node, "write it as [a, b; c, d]")
+        written = np.array(rows, dtype=np.complex128)
+        bounded = all(abs(part) < 2 for part in written.view(np.float64).flat)
+        matrix, distance = nearest_unitary(written) if bounded else (written, 1.0)
+        if distance > _ROUGHEST_MATRIX:
+            raise Fault("the matrix is not unitary", node)
+        if distance > _EXACT_MATRIX:
+            self.notices.setdefault("the matrix is rounded; the nearest unitary is used", node)
+        return spelled(action_of(Rotation.from_matrix(matrix)), ())
+
+    def _prepare(self, name: Node, operands: Sequence[Node]) -> None:
+        _expect(name, operands, "1 qubit", 1)
+        steps = [Instruction(step) for step in (RESET, *_PREPARATIONS[name.value].split())]
+        self.assembly.spread(steps, [self.selection(operands[0], "qubit")], self.line)
+
+    def _measure(self, name: Node, operands: Sequence[Node]) -> None:
+        _expect(name, operands, "a qubit, and may take a bit", 1, 2)
+        qubits, *named = self.paired(operands, ["qubit", "bit"][: len(operands)])
+        bits = named[0] if named else qubits._replace(kind="bit")
+        template = measurement(0, 0, _MEASUREMENTS[name.value])
+        self.assembly.spread([template], [qubits], self.line, bits)
+
+    def _measure_all(self, name: Node, operands: Sequence[Node]) -> None:
+        _expect(name, operands, "no operands", 0)
+        qubits = self._everything()
+        self.assembly.spread([measurement(0, 0)], [qubits], self.line, qubits._replace(kind="bit"))
+
+    def _measure_parity(self, name: Node, operands: Sequence[Node]) -> None:
+        """Gather the parity on one qubit, measure it into every qubit's bit, and undo that."""
+        if not operands or len(operands) % 2:
+            raise Fault("'measure_parity' takes pairs of a qubit and an axis", name)
+        qubits: dict[int, None] = {}
+        steps: list[Instruction] = []
+        for operand, axis in zip(operands[::2], operands[1::2], strict=True):
+            selection = self.selection(operand, "qubit")
+            qubit = next(selection.elements())
+            if selection.size > 1 or qubit in qubits:
+                raise Fault("'measure_parity' takes single qubits, each once", operand)
+            if not isinstance(axis.value, PauliAxis):
+                raise Fault("expected an axis: x, y or z", axis)
+            qubits[qubit] = None
+            steps += turn_to_z(axis.value.axis, qubit)
+        *others, last = qubits
+        steps += [Instruction("CNOT", (other, last)) for other in others]
+        for step in (*steps, *(measurement(last, bit) for bit in qubits), *undoing(steps)):
+            self.assembly.add(step, self.line)
+
+    def _wait(self, name: Node, operands: Sequence[Node]) -> None:
+        counts = [operand for operand in operands if type(operand.value) is not Selection]
+        if len(counts) != 1:
+            raise Fault(f"'{name.value}' takes a number of cycles, and may take qubits", name)
+        wait = Instruction(WAIT, params=(self.cycles(counts[0]),))
+        for qubits in self._qubits_or_everything([op for op in operands if op is not counts[0]]):
+            self.assembly.spread([wait], [qubits], self.line)
+
+    def _barrier(self, _: Node, operands: Sequence[Node]) -> None:
+        self.assembly.barrier(self._qubits_or_everything(operands), self.line)
+
+    def _flip(self, name: Node, operands: Sequence[Node]) -> None:
+        _expect(name, operands, "1 bit", 1)
+        self.assembly.spread([Instruction(FLIP)], [], self.line, self.selection(operands[0], "bit"))
+
+    def _ignore(self, _: Node, operands: Sequence[Node]) -> None:
+        pass
+
+    def _qubits_or_everything(self, operands: Sequence[Node]) -> list[Selection]:
+        return [self.selection(operand, "qubit") for operand in operands] or [self._everything()]
+
+    def _everything(self) -> Selection:
+        self.uses_width = True
+        return Selection.span("qubit", 0, self.width)
+
+
+def _expect(name: Node, operands: Sequence[Node], description: str, *counts: int) -> None:
+    if len(operands) not in counts:
+        found = plural(len(operands), "operand")
+        raise Fault(f"'{name.value}' takes {description}, but has {found}", name)

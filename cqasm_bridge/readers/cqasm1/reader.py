@@ -1,0 +1,298 @@
+"""The statements of cQASM 1: their grammar, names and subcircuits."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+from cqasm_bridge import limits
+from cqasm_bridge.errors import CqasmError, quote
+from cqasm_bridge.ir.conditions import Condition, both
+from cqasm_bridge.ir.instruction import PASSIVE, RESET, Instruction
+from cqasm_bridge.ir.program import Program, names_in, rewrite
+from cqasm_bridge.ir.registers import Register
+from cqasm_bridge.readers.cqasm1 import values
+from cqasm_bridge.readers.cqasm1.instructions import GATE_NAMES, InstructionReader
+from cqasm_bridge.readers.cqasm1.syntax import (
+    BRACE,
+    PLAIN_GATE,
+    PLAIN_ITEM,
+    REFUSED_KEYWORDS,
+    SYNTAX,
+)
+from cqasm_bridge.readers.engine import located, rule
+from cqasm_bridge.readers.selection import Selection
+from cqasm_bridge.readers.source import Fault, Node, Source
+
+_REGISTERS = {"q": "qubit", "b": "bit"}
+_OLD_OPERAND = re.compile(r"([qb])(\d++)")
+
+
+class _Subcircuit(NamedTuple):
+    first_item: int
+    weight_before: int
+    times: int
+    line: int
+
+
+def read_cqasm1(source: Source, *, crk_offset: int = 0, fast: bool = True) -> Program:
+    """Return the program in a cQASM 1 text, or raise its errors."""
+    reader = Cqasm1Reader(source, crk_offset=crk_offset, fast=fast)
+    reader.read()
+    if reader.uses_width and not reader.declared and not source.faults:
+        # `measure_all` needs the width, which without `qubits` is known only at the end.
+        width, reader = reader.highest + 1, Cqasm1Reader(source, crk_offset=crk_offset, fast=fast)
+        reader.declare(width)
+        reader.read()
+    return reader.program()
+
+
+class Cqasm1Reader(InstructionReader):
+    """Reads one cQASM 1 text."""
+
+    syntax = SYNTAX
+    plain_item = PLAIN_ITEM
+    operators = values.OPERATORS
+    functions = values.FUNCTIONS
+    constants = values.CONSTANTS
+
+    def __init__(self, source: Source, *, crk_offset: int, fast: bool) -> None:
+        super().__init__(source, crk_offset=crk_offset, fast=fast)
+        self.declared = False
+        self.highest = -1
+        self._has_version = False
+        self._subcircuit = _Subcircuit(0, 0, 1, 0)
+        self._open = {name: Selection.span(kind, 0, 2**62) for name, kind in _REGISTERS.items()}
+        self._registers = self._open
+        self.names.update(self._open)
+
+    def read(self) -> None:
+        """Read the whole text."""
+        self.read_statements(0, len(self.source.text))
+        self.assembly.repeat(*self._subcircuit)
+        self._check_braces()
+
+    def program(self) -> Program:
+        """Return what was read, or raise its errors."""
+        self.source.conclude()
+        for message, at in self.notices.items():
+            self.source.warn(message, at)
+        width = self.width if self.declared else self.highest + 1
+        qubits, bits = ((Register(name, width),) if width else () for name in _REGISTERS)
+        instructions, lines = self.assembly.finish()
+        return _without_first_resets(
+            Program(qubits, bits, instructions, 0.0, lines, self.source.file)
+        )
+
+    def declare(self, width: int) -> None:
+        """Fix the number of qubits, each with its bit."""
+        self.declared, self.width = True, width
+        self._registers = {
+            name: Selection.span(kind, 0, width) for name, kind in _REGISTERS.items()
+        }
+        self.names.update(self._registers)
+
+    def _check_braces(self) -> None:
+        opened: list[Node] = []
+        for match in (
+            BRACE.finditer(self.source.text) if re.search("[{}]", self.source.text) else ()
+        ):
+            if match[1] == "{" and not opened:
+                opened.append(Node(None, *match.span()))
+            elif match[1] == "}" and opened:
+                opened.pop()
+            elif match[1]:
+                message = "a bundle is already open" if opened else "no bundle is open"
+                self.source.report(Fault(message, Node(None, *match.span())))
+        for brace in opened:
+            self.source.report(Fault("this bundle is never closed", brace))
+
+    def unexpected(self, kind: str, at: Node, expected: Collection[str], inside: bool) -> Fault:
+        if kind == "REFUSED":
+            family = REFUSED_KEYWORDS[at.value]
+            message = f"'{at.value}' is not supported: cQASM 1's {family} cannot be converted"
+            return Fault(message, at, fatal=True)  # Whatever follows depends on it.
+        if at.value == "//":
+            return Fault("unexpected '//'", at, "in cQASM 1, a comment starts with '#'")
+        return super().unexpected(kind, at, expected, inside)
+
+    def recover(self, fault: Fault, statement: str) -> None:
+        if statement[:3].lower() == "map":
+            self.spoiled.update(re.findall(r"\w+", statement[:1000].lower()))
+        elif keyword := re.match(r"cond[^#]*?\b(goto|set)\b", statement[:1000].lower()):
+            start = self.statement_start + keyword.start(1)
+            at = Node(keyword[1], start, start + len(keyword[1]))
+            fault = self.unexpected("REFUSED", at, (), inside=False)
+        super().recover(fault, statement)
+
+    @rule("statement : VERSION")
+    def _version(self, token: Node) -> None:
+        if self._has_version or self.assembly.items:
+            raise Fault("a program has one version statement, at its start", token)
+        self._has_version = True
+        number = token.value.split()[1]
+        if not re.fullmatch(r"0*+1(\.0*[012](\.0++)*)?", number):
+            hint = "the versions of cQASM 1 are 1.0, 1.1 and 1.2"
+            raise Fault(f"unknown cQASM version {quote(number)}", token, hint, fatal=True)
+
+    @rule("statement : QUBITS expression")
+    def _qubits(self, keyword: Node, count: Node) -> None:
+        if self.declared or self.highest >= 0 or self.uses_width:
+            raise Fault("'qubits' stands once, before any qubit is used", keyword)
+        width = self.integer(count, "the number of qubits")
+        if width < 1:
+            raise Fault("a program has at least one qubit", count, fatal=True)
+        self._require_width(width, count)
+        self.declare(width)
+
+    def _require_width(self, width: int, at: Node) -> None:
+        for name in ("qubits", "bits"):
+            if width > getattr(self.limits, name):
+                raise located(limits.refusal(name), at, fatal=True)
+
+    @rule("expression : NAME")
+    def named(self, name: Node) -> Node:
+        old = name.value not in self.names and _OLD_OPERAND.fullmatch(name.value)
+        if old:
+            index = self.integer_literal(Node(old[2], name.start, name.end))
+            register = Node(old[1], name.start, name.end)
+            return self._noted(self.select(self._registers[old[1]], register, [(index,)], name))
+        node = super().named(name)
+        if type(node.value) is Selection and node.value in self._open.values():
+            self.uses_width = True  # A first reading only finds the width, so one qubit will do.
+            return Node(Selection.span(node.value.kind, 0), name.start, name.end)
+        return node
+
+    @rule("expression : NAME LBRACKET indices RBRACKET")
+    def indexed(self, name: Node, _: Node, entries: list[Sequence[Node]], right: Node) -> Node:
+        whole = self.names.get(name.value) or self.named(name).value
+        return self._noted(self.select(whole, name, entries, right))
+
+    def _noted(self, operand: Node) -> Node:
+        if not self.declared:
+            self.highest = max(self.highest, *(part[-1] for part in operand.value.ranges))
+            self._require_width(self.highest + 1, operand)
+        return operand
+
+    def operate(self, symbol: Node, *operands: Any) -> Any:
+        try:
+            return super().operate(symbol, *operands)
+        except CqasmError as error:
+            raise located(error, symbol) from None
+
+    @rule("expression : STRING")
+    def _string(self, token: Node) -> Node:
+        return token
+
+    @rule("expression : LBRACKET rows RBRACKET")
+    def _matrix(self, left: Node, rows: list[list[Node]], right: Node) -> Node:
+        for entry in (entry for row in rows for entry in row):
+            if not isinstance(entry.value, int | float | complex):
+                raise Fault("a matrix holds numbers", entry)
+        entries = tuple(tuple(complex(entry.value) for entry in row) for row in rows if row)
+        return Node(values.MatrixValue(entries), left.start, right.end)
+
+    @rule("rows : operands")
+    def _first_row(self, row: list[Node]) -> list[Any]:
+        return self.first_item(row)
+
+    @rule("rows : rows SEPARATOR operands")
+    def _next_row(self, rows: list[Any], separator: Node, row: list[Node]) -> list[Any]:
+        return self.next_item(rows, separator, row)
+
+    @rule("operands : ", "operands : expressions")
+    def _operand_list(self, operands: Sequence[Node] = ()) -> Sequence[Node]:
+        return operands
+
+    @rule("statement : MAP expression COMMA NAME")
+    def _map(self, _: Node, value: Node, _comma: Node, alias: Node) -> None:
+        if type(value.value) is Selection and value.value.size > self.limits.qubits:
+            raise located(limits.refusal("qubits", "the name"), value)
+        self.names[alias.value] = value.value
+        self.forget()
+
+    @rule("statement : MAP NAME EQUALS expression")
+    def _map_by_assignment(self, keyword: Node, alias: Node, equals: Node, value: Node) -> None:
+        self._map(keyword, value, equals, alias)
+
+    @rule("statement : ERROR_MODEL NAME", "statement : ERROR_MODEL NAME COMMA expressions")
+    def _error_model(self, keyword: Node, *_: object) -> None:
+        self.notices.setdefault("error_model is ignored: the circuit is noiseless", keyword)
+
+    @rule("header : SUBCIRCUIT")
+    def _header(self, token: Node) -> Node:
+        return token
+
+    @rule("header : FLOAT")
+    def _numbered_header(self, token: Node) -> Node:
+        if not token.value.startswith("."):
+            raise Fault(f"unexpected {quote(token.value)}", token)
+        return token
+
+    @rule("statement : header", "statement : header LPAREN expression RPAREN")
+    def _begin_subcircuit(self, _: Node, *rest: Node) -> None:
+        times = self.integer(rest[1], "the number of repeats") if rest else 1
+        if times < 1:
+            raise Fault("a subcircuit runs at least once", rest[1])
+        self.assembly.repeat(*self._subcircuit)
+        self._subcircuit = _Subcircuit(
+            len(self.assembly.items), self.assembly.weight, times, self.line
+        )
+
+    @rule("mnemonic : NAME")
+    def _mnemonic(self, name: Node) -> Node:
+        self.check_known(name)
+        return name
+
+    @rule("statement : mnemonic operands")
+    def _instruction(self, name: Node, operands: Sequence[Node]) -> None:
+        self.perform(name, operands)
+
+    @rule("statement : COND LPAREN expression RPAREN mnemonic operands")
+    def _cond(self, _: Node, _l: Node, test: Node, _r: Node, name: Node, rest: list[Node]) -> None:
+        self.perform(name, rest, _condition([test]))
+
+    @rule("statement : CONDITIONAL expressions")
+    def _binary_controlled(self, token: Node, operands: list[Node]) -> None:
+        name = self._mnemonic(Node(token.value[2:], token.start + 2, token.end))
+        count = 1
+        while count < len(operands) and values.condition_of(operands[count].value) is not None:
+            count += 1
+        self.perform(name, operands[count:], _condition(operands[:count]))
+
+    def read_plain(self, start: int, end: int) -> bool:
+        match = PLAIN_GATE.fullmatch(self.source.text, start, end)
+        if match is None or match[1].lower() not in GATE_NAMES:
+            return False
+        operands = self.plain_operands(*match.span(2))
+        if match[3]:
+            operands.append(Node(float(match[3]), *match.span(3)))
+        self.perform(Node(match[1].lower(), *match.span(1)), operands)
+        return True
+
+
+def _condition(tests: Sequence[Node]) -> Condition:
+    parts = []
+    for test in tests:
+        part = values.condition_of(test.value)
+        if part is None:
+            raise Fault("a condition is made of bits", test)
+        parts.append(part)
+    return both(*parts)
+
+
+def _without_first_resets(program: Program) -> Program:
+    """Drop the reset of a `prep` on an untouched qubit, so that the program keeps its unitary."""
+    if RESET not in names_in(program):
+        return program
+    touched: set[int] = set()
+
+    def needed(_: int, instruction: Instruction) -> Sequence[Instruction]:
+        if instruction.name == RESET and instruction.qubits[0] not in touched:
+            return ()
+        if instruction.name not in PASSIVE:
+            touched.update(instruction.qubits)
+        return (instruction,)
+
+    return rewrite(program, needed)

@@ -1,0 +1,66 @@
+"""The tokens of cQASM 1, and the shape of its plain statements.
+
+A bundle runs in written order, so its bars and braces only separate statements.
+"""
+
+from __future__ import annotations
+
+import re
+
+from cqasm_bridge.ir.registers import IDENTIFIER
+from cqasm_bridge.readers.engine import Syntax
+from cqasm_bridge.readers.expressions import NUMBER_TOKENS, PRECEDENCE, SYMBOL, SYMBOL_KINDS
+from cqasm_bridge.readers.plain import LITERAL, OPERAND, OPERANDS, item_of, run_of
+
+#: Keywords of versions 1.1 and 1.2, with what they belong to.
+REFUSED_KEYWORDS = {
+    **dict.fromkeys(("var", "set"), "variables"),
+    **dict.fromkeys(("goto", "if", "else"), "branches"),
+    **dict.fromkeys(("for", "foreach", "while", "repeat", "until", "break", "continue"), "loops"),
+}
+
+_SEPARATOR = r"[\n;{}]|\|(?!\|)"
+_LINE_COMMENT = r"#[^\n]*+"
+_STRING = r'"(?:[^"\\]++|\\[\s\S])*+"'
+_JSON = r"\{\|[\s\S]*?(?:\|\}|\Z)"
+_FLAT = rf'{_STRING}|{_JSON}|[^()"\n]'
+_ARGUMENTS = rf"\((?:{_FLAT}|\((?:{_FLAT}|\((?:{_FLAT})*+\))*+\))*+\)"
+_ANNOTATION = rf"@[ \t]*+\w++\.\w++(?:[ \t]*+{_ARGUMENTS})?+"
+_IGNORED = rf"{_LINE_COMMENT}|/\*[\s\S]*?\*/|\\[ \t]*+\n|{_ANNOTATION}"
+_UNCLOSED = r'(?:/\*|")[\s\S]*+'
+
+_NAME = rf"(?:[cC]-|cond ?\({OPERAND}\) *+)?+{IDENTIFIER}"
+_TO_ANGLE = rf"{_NAME}[ \t]++{OPERANDS}[ \t]*+,[ \t]*+"
+_STATEMENT = rf"{_NAME}(?:[ \t]++(?:{OPERANDS}(?:[ \t]*+,[ \t]*+(?:{LITERAL}|\d++))?+|\d++))?+"
+
+PLAIN_ITEM = item_of(_SEPARATOR, rf"({_TO_ANGLE})({LITERAL})()", _STATEMENT, _LINE_COMMENT)
+PLAIN_GATE = re.compile(rf"({IDENTIFIER})[ \t]++({OPERANDS})(?:[ \t]*+,[ \t]*+({LITERAL}))?", re.A)
+#: Finds the braces that are not inside a comment or a string.
+BRACE = re.compile(rf"{_IGNORED}|{_STRING}|{_UNCLOSED}|([{{}}])", re.ASCII)
+
+SYNTAX = Syntax(
+    tokens=(
+        ("PLAIN", run_of(_SEPARATOR, _STATEMENT, _LINE_COMMENT)),
+        ("SEPARATOR", _SEPARATOR),
+        ("VERSION", r"(?i:version)[ \t\u00a0]++\d++(?:\.\d++)*+"),
+        ("CONDITIONAL", rf"[cC]-{IDENTIFIER}(?=[ \t\u00a0]++[\w(!])"),
+        ("NAME", rf"(?i:reset-averaging)|{IDENTIFIER}"),
+        # Tools name subcircuits freely, so only what reads as a number is left to FLOAT.
+        ("SUBCIRCUIT", r"\.(?!\d++(?:[eE][-+]?\d++)?+(?![\w.]))[^\s(){}|;#@]++"),
+        *NUMBER_TOKENS,
+        ("COMMENT", _IGNORED),
+        ("STRING", _STRING),
+        ("UNCLOSED", _UNCLOSED),
+        ("SYMBOL", rf">>>|//|{SYMBOL}"),
+    ),
+    words={
+        **SYMBOL_KINDS,
+        "//": "PRODUCT",
+        ">>>": "SHIFT",
+        **{keyword: keyword.upper() for keyword in ("qubits", "map", "cond", "error_model")},
+        **dict.fromkeys(REFUSED_KEYWORDS, "REFUSED"),
+    },
+    precedence=PRECEDENCE,
+    statement=(rf"(?:{_IGNORED}|{_STRING}|{_UNCLOSED}|,[ \t]*+\[[^\]\[]*+\]|\|\||[^\n;{{}}|])*+"),
+    fold_case=True,
+)

@@ -1,0 +1,315 @@
+"""The statements of cQASM 3: their grammar and their checks."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from cqasm_bridge import limits
+from cqasm_bridge.errors import did_you_mean, plural, quote
+from cqasm_bridge.ir.gates import GATES
+from cqasm_bridge.ir.instruction import (
+    ASM,
+    BARRIER,
+    CTRL,
+    INIT,
+    NAMED_AXES,
+    PASSIVE,
+    WAIT,
+    Instruction,
+    Modifier,
+    measurement,
+)
+from cqasm_bridge.ir.program import Program
+from cqasm_bridge.ir.registers import IDENTIFIER, Register
+from cqasm_bridge.ir.text import gate_text
+from cqasm_bridge.readers.cqasm3 import hints
+from cqasm_bridge.readers.cqasm3.syntax import (
+    HEAD,
+    HEAD_PART,
+    LITERAL_ARGUMENTS,
+    PLAIN_ITEM,
+    SYNTAX,
+)
+from cqasm_bridge.readers.engine import located, rule
+from cqasm_bridge.readers.plain import PlainReader
+from cqasm_bridge.readers.selection import Selection
+from cqasm_bridge.readers.source import Fault, Node, Source
+
+_DECLARATION = re.compile(r"(qubits|q?u?bit|[qc]reg)\b", re.IGNORECASE)
+_Call = tuple[Node, Sequence[Node]]
+
+
+class _Head(NamedTuple):
+    """A gate, up to its operands."""
+
+    template: Instruction
+    arity: int
+    name: Node
+    #: An operand in parentheses, `X (q)`, which the grammar took for a parameter.
+    leading: Sequence[Node] = ()
+
+
+class Cqasm3Reader(PlainReader):
+    """Reads one cQASM 3 text."""
+
+    syntax = SYNTAX
+    plain_item = PLAIN_ITEM
+    truncates = True
+
+    def __init__(self, source: Source, *, crk_offset: int = 0, fast: bool = True) -> None:
+        super().__init__(source, fast=fast)
+        self._crk_offset = crk_offset
+        self._registers: dict[str, list[Register]] = {"qubit": [], "bit": []}
+        self._sizes = {"qubit": 0, "bit": 0}
+        self._has_version = False
+        self._inits: dict[int, Node] = {}
+        self._heads: dict[str, _Head] = {}
+
+    def read(self) -> Program:
+        """Return the program, or raise its errors."""
+        self.read_statements(0, len(self.source.text))
+        self._check_inits()
+        self.assembly.check_size()
+        self.source.conclude()
+        instructions, lines = self.assembly.finish()
+        qubits, bits = map(tuple, self._registers.values())
+        return Program(qubits, bits, instructions, 0.0, lines, self.source.file)
+
+    def recover(self, fault: Fault, statement: str) -> None:
+        if declaration := _DECLARATION.match(statement):
+            implied = ["q", "b"] if declaration[1] == "qubits" else []
+            self.spoiled.update(implied, re.findall(IDENTIFIER, statement[:1000]))
+        at_hash = self.source.text.startswith("#", fault.at.start)
+        fault.hint = hints.for_habit(statement, at_hash=at_hash) or fault.hint
+        super().recover(fault, statement)
+
+    @rule("statement : VERSION_NUMBER")
+    def _version(self, token: Node) -> None:
+        if self._has_version:
+            raise Fault("a program has one version statement, at its start", token)
+        self._has_version = True
+        if not token.value.isascii():
+            self.pasted(token)
+        number = token.value.split()[1]
+        if not re.fullmatch(r"0*+3(\.0++)?", number):
+            hint = "the versions that can be read are 3.0 and 1.x"
+            raise Fault(f"unknown cQASM version {quote(number)}", token, hint, fatal=True)
+
+    @rule("statement : VERSION")
+    def _no_version(self, token: Node) -> None:
+        raise Fault("the version statement needs a number", token, "write 'version 3.0'")
+
+    @rule("statement : TYPE NAME", "statement : TYPE LBRACKET INTEGER RBRACKET NAME")
+    def _declaration(self, keyword: Node, *rest: Node) -> None:
+        kind, name, is_array = keyword.value, rest[-1], len(rest) > 1
+        size = self.integer_literal(rest[1]).value if is_array else 1
+        if size < 1:
+            raise Fault(f"a register has at least one {kind}", rest[1])
+        if name.value in self.names:
+            reason = "a constant" if name.value in self.constants else "already declared"
+            raise Fault(f"{quote(name.value)} is {reason}", name, "choose another name")
+        if self._sizes[kind] + size > getattr(self.limits, f"{kind}s"):
+            raise located(limits.refusal(f"{kind}s"), rest[1] if is_array else name)
+        whole = Selection.span(kind, self._sizes[kind], size)
+        self.names[name.value] = whole._replace(indexable=is_array)
+        self._registers[kind].append(Register(name.value, size))
+        self._sizes[kind] += size
+
+    @rule("expression : BOOLEAN")
+    def _boolean(self, token: Node) -> Node:
+        return self.named(token)
+
+    @rule(
+        "modifier : INV DOT", "modifier : CTRL DOT", "modifier : POW LPAREN expression RPAREN DOT"
+    )
+    def _modifier(self, keyword: Node, *rest: Node) -> Node:
+        modifier = Modifier(keyword.value, self.real(rest[1]) if len(rest) > 1 else None)
+        return Node(modifier, keyword.start, keyword.end)
+
+    @rule("modifiers : modifier")
+    def _first_modifier(self, link: Node) -> list[Node]:
+        return [link]
+
+    @rule("modifiers : modifiers modifier")
+    def _next_modifier(self, chain: list[Node], link: Node) -> list[Node]:
+        if len(chain) >= self.limits.nesting:
+            raise self.too_deep(link)
+        chain.append(link)
+        return chain
+
+    @rule("modifier : NAME DOT")
+    def _unknown_modifier(self, name: Node, _: Node) -> None:
+        hint = did_you_mean(name.value, ("inv", "pow", "ctrl"))
+        hint = hint or "modifiers stand before the gate, and are inv, pow(a) and ctrl"
+        raise Fault(f"unknown modifier {quote(name.value)}", name, hint)
+
+    @rule(
+        "call : NAME %prec BARE",
+        "call : NAME LPAREN expressions RPAREN",
+        "measure : MEASURE %prec BARE",
+        "measure : MEASURE LPAREN expressions RPAREN",
+    )
+    def _name_and_values(self, name: Node, *rest: Any) -> _Call:
+        return name, rest[1] if rest else ()
+
+    @rule("gate : call")
+    def _unmodified_gate(self, call: _Call) -> _Head:
+        return self._gate([], call)
+
+    @rule("gate : modifiers call")
+    def _gate(self, chain: list[Node], call: _Call) -> _Head:
+        name, values = call
+        gate = GATES.get(name.value)
+        if gate is None:
+            raise Fault(
+                f"unknown gate {quote(name.value)}", name, hints.for_unknown_gate(name.value)
+            )
+        leading = values if _is_operand(values) else ()
+        params = self._parameters(name, gate.parameters, () if leading else values)
+        template = Instruction(gate.name, (), params, tuple([link.value for link in chain]))
+        arity = gate.num_qubits
+        for link in reversed(chain):
+            if arity > 1:
+                message = (
+                    f"'{link.value.name}' takes a single-qubit gate, not one of {arity} qubits"
+                )
+                raise Fault(message, link, hints.for_refused_modifiers(template))
+            arity += link.value == CTRL
+        return _Head(template, arity, name, leading)
+
+    def _parameters(
+        self, name: Node, expected: Sequence[str], values: Sequence[Node]
+    ) -> tuple[float, ...]:
+        if len(values) != len(expected):
+            form = f"{name.value}({', '.join(expected)})" if expected else name.value
+            message = (
+                f"'{name.value}' takes {plural(len(expected), 'parameter')}, not {len(values)}"
+            )
+            raise Fault(message, name, f"its form is '{form}'")
+        if name.value == "CRk":
+            return (min(self.integer(values[0], "k") + self._crk_offset, 2**63 - 1),)
+        params = tuple([self.real(value) for value in values])
+        if "z" in expected and not any(params[:3]):
+            raise Fault("the axis must not be zero", Node(None, values[0].start, values[2].end))
+        return params
+
+    @rule("statement : gate", "statement : gate expressions")
+    def _apply_gate(self, head: _Head, operands: Sequence[Node] = ()) -> None:
+        if head.leading and operands:
+            raise Fault("expected ',' before this operand", operands[0])
+        self._place(head, head.leading or operands)
+
+    @rule("statement : gate COMMA expressions")
+    def _apply_gate_after_parentheses(self, head: _Head, comma: Node, rest: list[Node]) -> None:
+        if not head.leading:
+            raise Fault("unexpected ','", comma, "no comma stands between a gate and its operands")
+        self._place(head, [*head.leading, *rest])
+
+    def _place(self, head: _Head, operands: Sequence[Node]) -> None:
+        if len(operands) != head.arity:
+            gate = quote(gate_text(head.template))
+            message = f"{gate} takes {plural(head.arity, 'qubit operand')}, not {len(operands)}"
+            several = head.arity == 1 and operands
+            raise Fault(
+                message, head.name, "for several qubits, write q[0, 1]" if several else None
+            )
+        qubits = self.paired(operands, ["qubit"] * head.arity)
+        self.assembly.spread([head.template], qubits, self.line)
+
+    @rule("target : NAME", "target : NAME LBRACKET indices RBRACKET")
+    def _target(self, name: Node, *index: Any) -> Node:
+        return self.indexed(name, *index) if index else self.named(name)
+
+    @rule("target : LPAREN expression RPAREN")
+    def _grouped_target(self, _: Node, inner: Node, _right: Node) -> Node:
+        return inner
+
+    @rule("target : SUM target")
+    def _signed_target(self, sign: Node, inner: Node) -> Node:
+        return self.unary(sign, inner)
+
+    @rule("statement : target EQUALS measure", "statement : target EQUALS measure expression")
+    def _measure(self, target: Node, _: Node, call: _Call, *operands: Node) -> None:
+        name, values = call
+        axis = NAMED_AXES[name.value]
+        if _is_operand(values):
+            operands = (*values, *operands)
+        elif values:
+            axis = self._parameters(name, "xyz" if name.value == "measure" else "", values)
+        if len(operands) != 1:
+            raise Fault("a measurement takes one qubit operand", name)
+        bits, qubits = self.paired([target, *operands], ["bit", "qubit"])
+        self.assembly.spread([measurement(0, 0, axis)], [qubits], self.line, bits)
+
+    @rule("statement : ON_QUBITS expression")
+    def _reset_init_or_barrier(self, keyword: Node, operand: Node) -> None:
+        qubits = self.selection(operand, "qubit")
+        if keyword.value == BARRIER:
+            self.assembly.barrier([qubits], self.line)
+            return
+        if keyword.value == INIT:
+            self._inits[len(self.assembly.items)] = operand
+        self.assembly.spread([Instruction(keyword.value)], [qubits], self.line)
+
+    @rule("statement : WAIT LPAREN expression RPAREN expression")
+    def _wait(self, _: Node, _left: Node, duration: Node, _right: Node, operand: Node) -> None:
+        wait = Instruction(WAIT, params=(self.cycles(duration),))
+        self.assembly.spread([wait], [self.selection(operand, "qubit")], self.line)
+
+    @rule("statement : ASM LPAREN NAME RPAREN RAW_TEXT")
+    def _asm(self, _: Node, _left: Node, backend: Node, _right: Node, raw: Node) -> None:
+        self.assembly.add(Instruction(ASM, asm=(backend.value, raw.value[3:-3])), self.line)
+
+    def _check_inits(self) -> None:
+        touched: set[int] = set()
+        for position in range(max(self._inits, default=-1) + 1):
+            name, qubits = self.assembly.operands_of(position)
+            if name == INIT and (len(set(qubits)) < len(qubits) or not touched.isdisjoint(qubits)):
+                message = "init takes only a qubit that nothing but barrier and wait has touched"
+                self.source.report(Fault(message, self._inits[position], "use 'reset' instead"))
+            if name not in PASSIVE or name == INIT:
+                touched.update(qubits)
+
+    def may_remember(self, instruction: Instruction) -> bool:
+        return instruction.name != INIT  # Its place is needed, should it turn out to be illegal.
+
+    def forget(self) -> None:
+        super().forget()
+        self._heads.clear()
+
+    def read_plain(self, start: int, end: int) -> bool:
+        text = self.source.text
+        match = HEAD.match(text, start, end)
+        if match is None or text.find("=", start, end) >= 0:
+            return False
+        head = self._heads.get(match[0]) or self._plain_head(*match.span())
+        if head is None or head.leading:
+            return False
+        self._heads[match[0]] = head
+        self._place(head, self.plain_operands(match.end(), end))
+        return True
+
+    def _plain_head(self, start: int, end: int) -> _Head | None:
+        *links, last = HEAD_PART.finditer(self.source.text, start, end)
+        chain: list[Node] = []
+        for link in links:
+            keyword, values = Node(link[1], *link.span(1)), self._plain_arguments(link)
+            if (link[1], len(values)) not in (("inv", 0), ("ctrl", 0), ("pow", 1)):
+                return None
+            self._next_modifier(chain, self._modifier(keyword, keyword, *values))
+        return self._gate(chain, (Node(last[1], *last.span(1)), self._plain_arguments(last)))
+
+    def _plain_arguments(self, part: re.Match[str]) -> list[Node]:
+        if part[2] is None:
+            return []
+        start, end = part.span(2)
+        if LITERAL_ARGUMENTS.fullmatch(part[2]):
+            return [Node(float(literal), start, end) for literal in part[2][1:-1].split(",")]
+        values: list[Node] = self.parse("VALUES", start + 1, end - 1)
+        return values
+
+
+def _is_operand(values: Sequence[Node]) -> bool:
+    return len(values) == 1 and type(values[0].value) is Selection

@@ -1,0 +1,126 @@
+"""Tells the languages apart, and hands text to the right reader."""
+
+from __future__ import annotations
+
+import os
+import re
+
+from cqasm_bridge.errors import CqasmError, quote
+from cqasm_bridge.files import FilePath, file_name, read_bytes
+from cqasm_bridge.frameworks import framework_of
+from cqasm_bridge.ir.program import Program
+from cqasm_bridge.readers.cqasm1.reader import read_cqasm1
+from cqasm_bridge.readers.cqasm3.reader import Cqasm3Reader
+from cqasm_bridge.readers.decoding import clean_text
+from cqasm_bridge.readers.shorthand.reader import read_shorthand
+from cqasm_bridge.readers.source import Fault, Node, Source
+
+ProgramLike = Program | str | os.PathLike[str]
+
+_PREAMBLE = re.compile(r"(?:[\s;]++|(?://|#)[^\n]*+|/\*.*?\*/)*+", re.DOTALL)
+_CQASM_1 = re.compile(r"version[^\S\n]++0*+1(?!\d)|qubits[^\S\n]++[\d(]", re.IGNORECASE)
+_CQASM_3 = re.compile(r"version\b")
+_OPENQASM = re.compile(r"OPENQASM\b(?:\s++(\d))?|include\s*+\"|qreg\s")
+_SHORTHAND = re.compile(r"[A-Z][A-Za-z]*+(?:\([^\n]*\)|\[[^\n\]]*+\])?\d++(?![ \t]++[a-z_]|\w)")
+_FILE_NAME = re.compile(r"[^\n;\[\]]*(?:\.[A-Za-z]\w*|[/\\][\w-]+)")
+
+
+def loads(text: str, *, strict: bool = False, crk: str = "2pi") -> Program:
+    """Read cQASM 3 or cQASM 1, whichever the text says it is.
+
+    Args:
+        text: The program.
+        strict: Make an error of what we accept, with a warning, beyond QuTech's tools.
+        crk: "2pi" reads `CRk(k)` as a phase of 2π/2^k; "pi" as π/2^k, as older tables have it.
+
+    Raises:
+        CqasmError: With every independent error of the text, up to 20.
+    """
+    if isinstance(text, os.PathLike):
+        raise CqasmError("loads() takes program text; read a file with load(path)")
+    return read_cqasm(text, None, strict=strict, crk=crk)
+
+
+def load(path: FilePath, *, strict: bool = False, crk: str = "2pi") -> Program:
+    """Read a cQASM file, or shorthand if its name ends in `.ops`. The options are as in `loads`."""
+    name = file_name(path)
+    if is_shorthand_file(name):
+        return read_shorthand(read_bytes(path), name)
+    return read_cqasm(read_bytes(path), name, strict=strict, crk=crk)
+
+
+def as_program(program: ProgramLike) -> Program:
+    """Take a `program` argument: a `Program`, source text or a path."""
+    if isinstance(program, Program):
+        return program
+    if isinstance(program, str):
+        return loads(program)
+    if isinstance(program, os.PathLike):
+        return load(program)
+    framework = framework_of(program)
+    raise CqasmError(
+        f"expected a Program, cQASM text or a path, not {type(program).__name__}",
+        hint=framework and f"convert it with from_{framework}(circuit)",
+    )
+
+
+def read_cqasm(
+    content: str | bytes, file: str | None, *, strict: bool = False, crk: str = "2pi"
+) -> Program:
+    """Read cQASM of either version."""
+    if crk not in ("2pi", "pi"):
+        raise CqasmError(f"crk must be '2pi' or 'pi', not {crk!r}")
+    source = Source(clean_text(content, file), file, strict=strict)
+    start = _first_statement(source.text)
+    if _CQASM_1.match(source.text, start):
+        return read_cqasm1(source, crk_offset=int(crk == "pi"))
+    if _CQASM_3.match(source.text, start):
+        return Cqasm3Reader(source, crk_offset=int(crk == "pi")).read()
+    raise _not_cqasm(source, start)
+
+
+def is_shorthand_file(name: str) -> bool:
+    """Tell whether a file's name says that it holds shorthand."""
+    return name.lower().endswith(".ops")
+
+
+def looks_like_shorthand(text: str) -> bool:
+    """Tell whether text opens with a shorthand gate."""
+    return _SHORTHAND.match(text, _first_statement(text)) is not None
+
+
+def openqasm_version(text: str) -> int | None:
+    """Return the major version if the text is OpenQASM."""
+    match = _OPENQASM.match(text, _first_statement(text))
+    if match is None:
+        return None
+    return int(match[1]) if match[1] else 3 if "stdgates.inc" in text else 2
+
+
+def _first_statement(text: str) -> int:
+    preamble = _PREAMBLE.match(text)
+    return preamble.end() if preamble else 0
+
+
+def _not_cqasm(source: Source, start: int) -> CqasmError:
+    text, file = source.text, source.file
+    if not text[start:]:
+        message = "the program is empty; it must start with 'version 3.0'"
+        return CqasmError(message, file=file, line=1, column=1)
+    if openqasm_version(text):
+        message = "this is OpenQASM, not cQASM; 'cqasm-bridge convert' or from_qiskit converts it"
+        return CqasmError(message, file=file, line=source.line_at(start), column=1)
+    if file is None and len(text) < 1000 and _FILE_NAME.fullmatch(text):
+        return CqasmError(
+            f"{quote(text)} looks like a file name, but a str is read as program text; "
+            f"use load({text!r}) or pass a pathlib.Path",
+            line=1,
+            column=1,
+        )
+    at = Node(None, start, start + len(text[start : start + 60].split()[0]))
+    if text.startswith("/*", start):
+        return source.error(Fault("this comment is never closed", at))
+    hint = "start with 'version 3.0'"
+    if looks_like_shorthand(text):
+        hint = "this looks like shorthand: read it with from_shorthand, or from an .ops file"
+    return source.error(Fault("the program does not start with a version statement", at, hint))

@@ -1,0 +1,197 @@
+"""The grammar of constant expressions, which all three languages share."""
+
+from __future__ import annotations
+
+import math
+import re
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
+
+from cqasm_bridge.errors import did_you_mean, plural, quote
+from cqasm_bridge.readers import arithmetic
+from cqasm_bridge.readers.arithmetic import BadValue, Operation, checked
+from cqasm_bridge.readers.engine import Reader, rule
+from cqasm_bridge.readers.source import Fault, Node
+
+NUMBER_TOKENS = (
+    ("FLOAT", r"(?:\d++\.\d*+|\.\d++)(?:[eE][-+−]?\d++)?|\d++[eE][-+−]?\d++"),
+    ("INTEGER", r"\d++"),
+)
+SYMBOL = r"\*\*|<<|>>|<=|>=|==|!=|&&|\^\^|\|\||[-−+*/%<>&^|~!?:,.=()\[\]]"
+
+#: Loosest first.
+_BINARY = {
+    "OR": "||",
+    "XOR": "^^",
+    "AND": "&&",
+    "BIT_OR": "|",
+    "BIT_XOR": "^",
+    "BIT_AND": "&",
+    "EQUALITY": "== !=",
+    "ORDER": "< > <= >=",
+    "SHIFT": "<< >>",
+    "SUM": "+ -",
+    "PRODUCT": "* / %",
+    "POWER": "**",
+}
+_OTHER = {
+    "NOT": "~ !",
+    "QUESTION": "?",
+    "COLON": ":",
+    "COMMA": ",",
+    "DOT": ".",
+    "EQUALS": "=",
+    "LPAREN": "(",
+    "RPAREN": ")",
+    "LBRACKET": "[",
+    "RBRACKET": "]",
+}
+SYMBOL_KINDS = {text: kind for kind, texts in (_BINARY | _OTHER).items() for text in texts.split()}
+PRECEDENCE = (
+    ("right", "QUESTION", "COLON"),
+    *(("right" if kind == "POWER" else "left", kind) for kind in _BINARY),
+    ("right", "NOT"),
+)
+
+
+class Quotient(NamedTuple):
+    """A value that depends on whether `1/2` is 0.5 or, as in libqasm, 0.
+
+    Where one reading has no value, its fault stands in for it until that reading is needed.
+    """
+
+    real: Any
+    truncated: Any
+    division: Node
+
+
+class ExpressionReader(Reader):
+    """Evaluates expressions as they are parsed."""
+
+    operators: ClassVar[Mapping[tuple[str, int], Operation]] = arithmetic.OPERATORS
+    functions: ClassVar[Mapping[tuple[str, int], Operation]] = arithmetic.FUNCTIONS
+    constants: ClassVar[Mapping[str, object]] = arithmetic.CONSTANTS
+    #: Whether a quotient of integers is truncated where an integer is required.
+    truncates: ClassVar[bool] = False
+
+    @rule("expression : INTEGER")
+    def integer_literal(self, token: Node) -> Node:
+        digits = token.value.lstrip("0") or "0"
+        if len(digits) > 19 or int(digits) >= 2**63:
+            raise Fault(f"{quote(token.value)} does not fit in a 64-bit integer", token)
+        return Node(int(digits), token.start, token.end)
+
+    @rule("expression : FLOAT")
+    def _float_literal(self, token: Node) -> Node:
+        text, value = token.value, float(token.value)
+        if value == math.inf or (value < sys.float_info.min and re.match("[0.]*+[1-9]", text)):
+            raise Fault(f"{quote(text)} is outside the range of a float", token)
+        if "." not in text:
+            portable = re.sub("(?=[eE])", ".0", text)
+            message = f"QuTech's tools refuse {quote(text)}, a float with no decimal point"
+            self.source.tolerate("exponent", Fault(message, token, f"write {quote(portable)}"))
+        return Node(value, token.start, token.end)
+
+    @rule("expression : NAME")
+    def named(self, name: Node) -> Node:
+        if name.value in self.constants:
+            return Node(self.constants[name.value], name.start, name.end)
+        hint = did_you_mean(name.value, self.constants)
+        raise Fault(f"unknown name {quote(name.value)}", name, hint)
+
+    @rule("expression : LPAREN expression RPAREN")
+    def _group(self, left: Node, inner: Node, right: Node) -> Node:
+        return Node(inner.value, left.start, right.end)
+
+    @rule("expression : NOT expression", "expression : SUM expression %prec NOT")
+    def unary(self, symbol: Node, operand: Node) -> Node:
+        return Node(self.operate(symbol, operand.value), symbol.start, operand.end)
+
+    @rule(*(f"expression : expression {kind} expression" for kind in _BINARY))
+    def _binary(self, left: Node, symbol: Node, right: Node) -> Node:
+        return Node(self.operate(symbol, left.value, right.value), left.start, right.end)
+
+    @rule("expression : expression QUESTION expression COLON expression")
+    def _ternary(self, test: Node, symbol: Node, yes: Node, _: Node, no: Node) -> Node:
+        return Node(self.operate(symbol, test.value, yes.value, no.value), test.start, no.end)
+
+    @rule("expression : NAME LPAREN expressions RPAREN")
+    def _call(self, name: Node, _: Node, arguments: list[Node], right: Node) -> Node:
+        function = self.functions.get((name.value, len(arguments)))
+        if function is None:
+            counts = dict(self.functions.keys())
+            if name.value in counts:
+                raise Fault(f"'{name.value}' takes {plural(counts[name.value], 'argument')}", name)
+            hint = did_you_mean(name.value, counts)
+            raise Fault(f"unknown function {quote(name.value)}", name, hint)
+        value = self._apply(name, function, [argument.value for argument in arguments])
+        return Node(value, name.start, right.end)
+
+    @rule("expressions : expression")
+    def first_item(self, item: Any) -> list[Any]:
+        return [item]
+
+    @rule("expressions : expressions COMMA expression")
+    def next_item(self, items: list[Any], _: Node, item: Any) -> list[Any]:
+        items.append(item)
+        return items
+
+    def operate(self, symbol: Node, *operands: Any) -> Any:
+        """Return the value of an operator on its operands."""
+        return self._apply(symbol, self.operators[symbol.value, len(operands)], operands)
+
+    def _apply(self, symbol: Node, operation: Operation, operands: Sequence[Any]) -> Any:
+        quotients = [operand for operand in operands if type(operand) is Quotient]
+        divides = self.truncates and symbol.value == "/"
+        if not quotients and not divides:
+            return _needed(_attempt(symbol, operation, operands))
+        truncating = arithmetic.TRUNCATING_DIVISION if divides else operation
+        truncated = _attempt(symbol, truncating, [_truncated(value) for value in operands])
+        if symbol.value in arithmetic.INTEGER_OPERATORS:
+            return _needed(truncated)
+        reals = [value.real if type(value) is Quotient else value for value in operands]
+        real = _attempt(symbol, operation, reals)
+        if real == truncated or (isinstance(real, Fault) and isinstance(truncated, Fault)):
+            return _needed(truncated)
+        return Quotient(real, truncated, quotients[0].division if quotients else symbol)
+
+    def real(self, node: Node) -> float:
+        """Return a value where any real number will do."""
+        value = node.value
+        if type(value) is Quotient:
+            message = "libqasm truncates a quotient of integers (1/2 is 0); here it is real"
+            hint = "for the same value everywhere, give one operand a decimal point: 1.0/2"
+            if isinstance(value.truncated, Fault) or float(value.truncated) != value.real:
+                self.source.tolerate("division", Fault(message, value.division, hint))
+            value = _needed(value.real)
+        if not isinstance(value, int | float):
+            raise Fault("expected a real number", node)
+        return float(value)
+
+    def integer(self, node: Node, role: str) -> int:
+        """Return a value where an integer is required."""
+        value = _needed(_truncated(node.value))
+        if not isinstance(value, int):
+            raise Fault(f"{role} must be an integer", node)
+        return int(value)
+
+
+def _attempt(symbol: Node, operation: Operation, operands: Sequence[Any]) -> Any:
+    for operand in operands:
+        if isinstance(operand, Fault):
+            return operand
+    try:
+        return checked(operation, *operands)
+    except BadValue as reason:
+        return Fault(f"cannot evaluate '{symbol.value}': {reason}", symbol)
+
+
+def _truncated(value: Any) -> Any:
+    return value.truncated if type(value) is Quotient else value
+
+
+def _needed(value: Any) -> Any:
+    if isinstance(value, Fault):
+        raise value
+    return value

@@ -1,0 +1,34 @@
+"""Operands: rows of qubits or bits, kept as ranges so that a wide one costs nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
+
+class Selection(NamedTuple):
+    """The flat indices that an operand names, in order."""
+
+    kind: str
+    ranges: tuple[range, ...]
+    size: int
+    indexable: bool = True
+
+    @staticmethod
+    def span(kind: str, start: int, size: int = 1) -> Selection:
+        """Return consecutive qubits or bits."""
+        return Selection(kind, (range(start, start + size),), size)
+
+    def elements(self) -> Iterator[int]:
+        """Yield the indices."""
+        return chain.from_iterable(self.ranges)
+
+    def between(self, first: int, last: int) -> Iterator[range]:
+        """Yield the ranges that make up positions `first` to `last`, inclusive."""
+        for part in self.ranges:
+            if first < len(part):
+                yield part[max(first, 0) : last + 1]
+            first, last = first - len(part), last - len(part)
+            if last < 0:
+                return

@@ -1,0 +1,207 @@
+"""The shorthand's grammar and checks."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+from numbers import Integral
+from typing import Any
+
+from cqasm_bridge import limits
+from cqasm_bridge.errors import CqasmError, did_you_mean, plural, quote
+from cqasm_bridge.ir.program import Program
+from cqasm_bridge.ir.registers import Register
+from cqasm_bridge.readers.assembly import Assembly
+from cqasm_bridge.readers.decoding import clean_text
+from cqasm_bridge.readers.engine import Syntax, located, rule
+from cqasm_bridge.readers.expressions import (
+    NUMBER_TOKENS,
+    PRECEDENCE,
+    SYMBOL,
+    SYMBOL_KINDS,
+    ExpressionReader,
+)
+from cqasm_bridge.readers.shorthand.gates import NAMES, ORACLES, ROTATIONS, ShorthandGate
+from cqasm_bridge.readers.source import Fault, Node, Source
+
+_SUGGESTED = (*NAMES, "CX", "CY", "CZ", "CH", "CCX", "CCNOT", "CSWAP")
+
+
+def read_shorthand(
+    content: str | bytes, file: str | None, num_qubits: int | None = None
+) -> Program:
+    """Return the program in a shorthand text, or raise its errors."""
+    reader = ShorthandReader(Source(clean_text(content, file), file), num_qubits)
+    reader.read()
+    if not reader.width:
+        raise CqasmError("the program is empty: it has no gate", file=file, line=1, column=1)
+    instructions, lines = reader.assembly.finish()
+    return Program((Register("q", reader.width),), (), instructions, 0.0, lines, file)
+
+
+class ShorthandReader(ExpressionReader):
+    """Reads one shorthand text."""
+
+    syntax = Syntax(
+        tokens=(
+            ("SEPARATOR", r"[\n;]"),
+            ("NAME", r"[A-Za-z]++"),
+            *NUMBER_TOKENS,
+            ("COMMENT", r"#[^\n]*+"),
+            ("PATTERNS", r"\[[^\]\n;#]*+\]"),
+            ("SYMBOL", SYMBOL),
+        ),
+        words=SYMBOL_KINDS,
+        precedence=PRECEDENCE,
+        statement=r"(?:#[^\n]*+|[^\n;])*+",
+    )
+    truncates = True
+
+    def __init__(self, source: Source, num_qubits: int | None) -> None:
+        super().__init__(source)
+        if num_qubits is not None:
+            if (
+                isinstance(num_qubits, bool)
+                or not isinstance(num_qubits, Integral)
+                or num_qubits < 1
+            ):
+                raise CqasmError(f"num_qubits must be a positive integer, not {num_qubits!r}")
+            limits.require("qubits", num_qubits)
+        self._num_qubits = num_qubits
+        self._used: set[int] = set()
+        self.assembly = Assembly(source)
+        self.width = int(num_qubits or 0)
+        self.operator_count = 0
+        #: The gates of the operator read last, ordered by their first wire.
+        self.operator: list[ShorthandGate] = []
+
+    def read(self) -> None:
+        """Read the whole text, or raise its errors."""
+        self.read_statements(0, len(self.source.text))
+        if self.source.faults:  # Leniencies concern QuTech's tools, which never see shorthand.
+            self.source.conclude()
+
+    def recover(self, fault: Fault, statement: str) -> None:
+        self._used.clear()
+        super().recover(fault, statement)
+
+    def unexpected(self, kind: str, at: Node, expected: Collection[str], inside: bool) -> Fault:
+        fault = super().unexpected(kind, at, expected, inside)
+        if kind != "STRAY" and not inside:
+            fault.hint = "a gate is a name followed by its wires: H0, CX1,0 or Rx(pi/2)0"
+        return fault
+
+    @rule("statement : gates")
+    def _operator(self, gates: list[ShorthandGate]) -> None:
+        self._used.clear()
+        self.operator, self.operator_count = sorted(gates), self.operator_count + 1
+        line = self.source.line_at(self.statement_start)
+        for gate in self.operator:
+            for instruction in gate.instructions():
+                self.assembly.add(instruction, line)
+
+    @rule("gates : gate", "wires : INTEGER")
+    def _first(self, item: Any) -> list[Any]:
+        return [item]
+
+    @rule("gates : gates gate", "wires : wires COMMA INTEGER")
+    def _next(self, items: list[Any], *rest: Any) -> list[Any]:
+        items.append(rest[-1])
+        return items
+
+    @rule("name : NAME")
+    def _name(self, token: Node) -> Node:
+        text = token.value
+        if self.source.text[token.start - 1 : token.start].isdigit():
+            raise Fault("gates are separated by spaces", token, f"put a space before {quote(text)}")
+        prefix = len(text) - len(text.lstrip("C"))
+        for controls in (prefix, max(prefix - 1, 0)):  # The last C may be that of CNOT.
+            if text[controls:] in NAMES:
+                name, implied = NAMES[text[controls:]]
+                return Node((name, controls + implied), token.start, token.end)
+        hint = did_you_mean(text, _SUGGESTED) or f"the gates are {' '.join(NAMES)}"
+        raise Fault(f"unknown gate {quote(text)}", token, hint)
+
+    @rule("gate : name wires")
+    def _plain_gate(self, name: Node, wires: list[Node]) -> ShorthandGate:
+        return self._gate(name, wires)
+
+    @rule("gate : name LPAREN expression RPAREN wires")
+    def _rotation(
+        self, name: Node, _: Node, angle: Node, _r: Node, wires: list[Node]
+    ) -> ShorthandGate:
+        return self._gate(name, wires, angle=angle)
+
+    @rule("gate : name PATTERNS wires")
+    def _oracle(self, name: Node, patterns: Node, wires: list[Node]) -> ShorthandGate:
+        return self._gate(name, wires, patterns=patterns)
+
+    def _gate(
+        self,
+        token: Node,
+        wires: list[Node],
+        angle: Node | None = None,
+        patterns: Node | None = None,
+    ) -> ShorthandGate:
+        name, controls = token.value
+        written = self.source.text[token.start : token.end]
+        for given, needed, noun, example in (
+            (angle, name in ROTATIONS, "an angle", "(pi/2)"),
+            (patterns, name in ORACLES, "patterns", "[01,10]"),
+        ):
+            if needed and given is None:
+                hint = f"write {quote(written + example)} before the wires"
+                raise Fault(f"{quote(written)} needs {noun}", token, hint)
+            if given is not None and not needed:
+                raise Fault(f"{quote(written)} does not take {noun}", given, "leave this out")
+        fewest = controls + (2 if name in ("SWAP", "ORACLE") else 1)
+        if len(wires) < fewest or (len(wires) > fewest and name not in ORACLES):
+            count = "at least " * (name in ORACLES) + plural(fewest, "wire")
+            raise Fault(
+                f"{quote(written)} takes {count}, not {len(wires)}",
+                Node(None, token.start, wires[-1].end),
+                "the target comes first, then one control wire for each leading C",
+            )
+        inputs = len(wires) - controls - (name == "ORACLE")
+        return ShorthandGate(
+            tuple(map(self._wire, wires)),
+            name,
+            controls,
+            (self.real(angle),) if angle else (),
+            _patterns(patterns, inputs) if patterns else (),
+        )
+
+    def _wire(self, token: Node) -> int:
+        wire: int = self.integer_literal(token).value
+        if self._num_qubits is not None and wire >= self._num_qubits:
+            hint = f"with {plural(self.width, 'qubit')}, the wires are 0 to {self.width - 1}"
+            raise Fault(f"wire {wire} is out of range", token, hint)
+        if wire >= self.limits.qubits:
+            raise located(limits.refusal("qubits"), token)
+        if wire in self._used:
+            hint = "gates in one operator act at once; start another with ';' or a newline"
+            raise Fault(f"wire {wire} is used twice in one operator", token, hint)
+        self._used.add(wire)
+        self.width = max(self.width, wire + 1)
+        return wire
+
+
+def _patterns(token: Node, length: int) -> tuple[str, ...]:
+    body = token.value[1:-1]
+    items: Sequence[str] = body.split(",") if body.strip() else ()
+    found: set[str] = set()
+    start = token.start + 1
+    for item in items:
+        pattern = item.strip()
+        at = Node(None, start + item.find(pattern), start + len(item.rstrip()))
+        if not re.fullmatch("[01]+", pattern):
+            raise Fault(f"{quote(pattern)} is not a pattern", at, "write it in 0s and 1s")
+        if len(pattern) != length:
+            hint = "a pattern has one character for each input wire, in the order of the wires"
+            message = f"pattern {quote(pattern)} has length {len(pattern)}, not {length}"
+            raise Fault(message, at, hint)
+        if pattern in found:
+            raise Fault(f"pattern {quote(pattern)} is listed twice", at, "list it once")
+        found.add(pattern)
+        start += len(item) + 1
+    return tuple(sorted(found))

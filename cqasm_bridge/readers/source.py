@@ -1,0 +1,122 @@
+"""Places in a text, and the diagnostics that point at them."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from cqasm_bridge.errors import CqasmError, place, printable, warn
+
+MOST_ERRORS = 20
+_CONTEXT = 60
+
+
+class Node(NamedTuple):
+    """A token's text or a phrase's value, with its offsets in the source."""
+
+    value: Any
+    start: int
+    end: int
+
+
+class Fault(Exception):
+    """Something wrong in one statement. Reading goes on with the next, unless it is `fatal`."""
+
+    def __init__(
+        self, message: str, at: Node, hint: str | None = None, *, fatal: bool = False
+    ) -> None:
+        super().__init__(message)
+        self.message = message
+        self.at = at
+        self.hint = hint
+        self.fatal = fatal
+
+
+class Consequence(Fault):
+    """A fault that only follows from one already reported."""
+
+
+class Source:
+    """A text being read, and what has been found wrong with it."""
+
+    def __init__(self, text: str, file: str | None = None, *, strict: bool = False) -> None:
+        self.text = text
+        self.file = file
+        self.faults: list[Fault] = []
+        self._strict = strict
+        self._leniencies: dict[str, Fault] = {}
+        self._known_offset = 0
+        self._known_line = 1
+
+    def line_at(self, offset: int) -> int:
+        """Return the line of an offset, counting from the last one asked for."""
+        if offset >= self._known_offset:
+            self._known_line += self.text.count("\n", self._known_offset, offset)
+        else:
+            self._known_line -= self.text.count("\n", offset, self._known_offset)
+        self._known_offset = offset
+        return self._known_line
+
+    def whole_line(self, line: int) -> Node:
+        """Return the place of a line."""
+        *before, rest = self.text.split("\n", line - 1)
+        row = rest.partition("\n")[0]
+        start = sum(map(len, before)) + len(before)
+        return Node(None, start + len(row) - len(row.lstrip()), start + len(row))
+
+    def report(self, fault: Fault) -> None:
+        """Record a fault, and stop if there is no point in reading on."""
+        if not isinstance(fault, Consequence):
+            self.faults.append(fault.with_traceback(None))
+        if fault.fatal or len(self.faults) >= MOST_ERRORS:
+            self.conclude()
+
+    def tolerate(self, kind: str, fault: Fault) -> None:
+        """Note text that we take and QuTech's tools do not. The first of each kind is told."""
+        self._leniencies.setdefault(kind, fault)
+
+    def conclude(self) -> None:
+        """Raise the errors found, or else issue the warnings."""
+        leniencies = list(self._leniencies.values())
+        faults = self.faults + leniencies if self._strict else self.faults
+        if faults:
+            first, *later = map(self.error, sorted(faults, key=_offset)[:MOST_ERRORS])
+            first._later = tuple(later)
+            raise first from None
+        for fault in sorted(leniencies, key=_offset):
+            self.warn(f"{fault.message}; {fault.hint}", fault.at)
+
+    def warn(self, message: str, at: Node) -> None:
+        """Issue a warning about a place."""
+        column = at.start - self.text.rfind("\n", 0, at.start)
+        warn(message, place(self.file, self.line_at(at.start), column))
+
+    def error(self, fault: Fault) -> CqasmError:
+        """Return a fault as the error that users see: the place, the line and a caret."""
+        text, (_, start, end) = self.text, fault.at
+        first = text.rfind("\n", 0, start) + 1
+        last = text.find("\n", start) % (len(text) + 1)
+        end = min(end, last, start + _CONTEXT)
+        left, right = max(first, start - _CONTEXT), min(last, end + _CONTEXT)
+        before = "..." * (left > first) + _shown(text[left:start].lstrip(" \t"))
+        marked = _shown(text[start:end])
+        after = _shown(text[end:right]) + "..." * (right < last)
+        error = CqasmError(
+            fault.message,
+            file=self.file,
+            line=self.line_at(start),
+            column=start - first + 1,
+            hint=fault.hint,
+        )
+        error._excerpt = (
+            f"    {before}{marked}{after}".rstrip(),
+            "    " + " " * len(before) + "^" * max(len(marked), 1),
+        )
+        return error
+
+
+def _offset(fault: Fault) -> int:
+    return fault.at.start
+
+
+def _shown(text: str) -> str:
+    return printable(text.replace("\t", " "))
