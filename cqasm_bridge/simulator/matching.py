@@ -1,0 +1,54 @@
+"""Questions about a gate's matrix: does a decomposition equal it, and is it Clifford?"""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from cqasm_bridge.ir.fragment import Fragment
+from cqasm_bridge.ir.gates import GATES, Action
+from cqasm_bridge.ir.instruction import PASSIVE
+from cqasm_bridge.ir.resolution import matrix_of
+from cqasm_bridge.ir.rotation import Matrix
+from cqasm_bridge.simulator.amplitudes import evolve
+
+#: A gate this wide has its decomposition checked; building a wider matrix costs too much.
+CHECKED_QUBITS = 8
+
+_EXACT = 2e-12
+_PROBES = 4
+
+
+def in_phase_with(fragment: Fragment, matrix: Matrix) -> Fragment | None:
+    """Return the fragment with the phase that makes it equal `matrix`, or None if none does."""
+    if not all(step.name in GATES or step.name in PASSIVE for step in fragment.instructions):
+        return None
+    real, imaginary = np.random.default_rng(0).normal(size=(2, _PROBES, len(matrix)))
+    states = (real + 1j * imaginary) / np.sqrt(2 * len(matrix))
+    expected = states @ matrix.T
+    evolve(states, fragment.instructions)
+    phase = cmath.phase(np.vdot(states, expected))
+    if not np.abs(states * cmath.exp(1j * phase) - expected).max() < _EXACT:
+        return None
+    same = abs(cmath.exp(1j * phase) - cmath.exp(1j * fragment.phase)) < _EXACT
+    return fragment if same else Fragment(fragment.instructions, phase)
+
+
+def is_clifford(matrix: Matrix) -> bool:
+    """Tell whether a small unitary takes Paulis to Paulis. The frameworks' own tests round."""
+    width = len(matrix).bit_length() - 1
+    paulis = {"".join(word): _pauli(word) for word in product("IXYZ", repeat=width)}
+    basis = np.array([pauli.ravel() for pauli in paulis.values()]).conj() / len(matrix)
+    return all(
+        np.count_nonzero(np.abs(basis @ (matrix @ pauli @ matrix.conj().T).ravel()) > _EXACT) == 1
+        for letters, pauli in paulis.items()
+        if letters.count("I") == width - 1
+    )
+
+
+def _pauli(letters: Sequence[str]) -> Matrix:
+    first = matrix_of(Action(0, letters[0]))
+    return np.kron(first, _pauli(letters[1:])).astype(np.complex128) if letters[1:] else first
