@@ -1,0 +1,200 @@
+"""From a `QuantumCircuit` to a `Program`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import nullcontext
+from functools import partial
+from typing import Any
+
+from qiskit.circuit import (
+    CASE_DEFAULT,
+    Barrier,
+    BoxOp,
+    CircuitInstruction,
+    ControlFlowOp,
+    Delay,
+    ForLoopOp,
+    IfElseOp,
+    Measure,
+    Parameter,
+    QuantumCircuit,
+    Reset,
+    SwitchCaseOp,
+)
+
+from cqasm_bridge import limits
+from cqasm_bridge.errors import CqasmError, explained, quote, warn
+from cqasm_bridge.ir.conditions import ALWAYS, Condition, bits_of, both, negation
+from cqasm_bridge.ir.fragment import Fragment
+from cqasm_bridge.ir.instruction import (
+    BARRIER,
+    MEASURE,
+    RESET,
+    WAIT,
+    Instruction,
+    measurement,
+    packed,
+)
+from cqasm_bridge.ir.program import Program, names_in
+from cqasm_bridge.ir.rotation import Matrix
+from cqasm_bridge.ir.timing import whole_cycles
+from cqasm_bridge.qiskit_interop.conditions import from_qiskit_condition
+from cqasm_bridge.qiskit_interop.operations import number, operation_fragment
+from cqasm_bridge.qiskit_interop.registers import registers_of
+from cqasm_bridge.qiskit_interop.standard import standard_name
+from cqasm_bridge.qiskit_interop.standard_import import SAME_GATES
+from cqasm_bridge.qiskit_interop.synthesis import synthesised
+
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
+
+
+def import_circuit(circuit: QuantumCircuit, cycle_time: float | None = None) -> Program:
+    """Return a Qiskit circuit as a program."""
+    if not isinstance(circuit, QuantumCircuit):
+        raise CqasmError(f"expected a qiskit.QuantumCircuit, not {type(circuit).__name__}")
+    limits.require("qubits", circuit.num_qubits, "the circuit")
+    program = _Importer(cycle_time).fragment(circuit).program(*registers_of(circuit))
+    if circuit.layout is not None and MEASURE not in names_in(program):
+        permutation = circuit.layout.routing_permutation()
+        if permutation != sorted(permutation):
+            warn(
+                "the transpiler permuted this circuit's qubits, and cQASM cannot record that; "
+                "circuit.layout.final_index_layout() says where each ends up"
+            )
+    return program
+
+
+def fragment_of_circuit(circuit: QuantumCircuit) -> Fragment:
+    """Return the instructions of a circuit that Qiskit synthesised."""
+    return _Importer(None).fragment(circuit)
+
+
+def fragment_of_matrix(matrix: Matrix) -> Fragment:
+    """Return gates that equal a unitary, whose lowest bit is qubit 0."""
+    return synthesised(matrix, fragment_of_circuit)
+
+
+class _Importer:
+    def __init__(self, cycle_time: float | None) -> None:
+        self._cycle_time = cycle_time
+        self._depth = 0
+        # By identity, with the operation kept alive: a gate used many times is converted once.
+        self._converted: dict[int, tuple[object, Fragment]] = {}
+
+    def fragment(self, circuit: QuantumCircuit) -> Fragment:
+        limits.require("nesting", self._depth, "it")
+        fragment = Fragment(phase=number(circuit.global_phase, "the circuit's global phase"))
+        append = fragment.instructions.append
+        indices = {qubit: index for index, qubit in enumerate(circuit.qubits)}
+        operands: dict[object, tuple[int, ...]] = {}
+        self._depth += 1
+        for position, instruction in enumerate(circuit.data):
+            wires, operation = instruction.qubits, instruction.operation
+            qubits = operands.get(wires)
+            if qubits is None:
+                qubits = operands[wires] = tuple([indices[wire] for wire in wires])
+            # Qiskit does not count a gate with open controls as standard.
+            name = instruction.is_standard_gate() and SAME_GATES.get(standard_name(operation) or "")
+            if name:
+                params = operation.params
+                if not params or (
+                    not instruction.is_parameterized() and math.isfinite(sum(params))
+                ):
+                    append(packed((name, qubits, tuple(map(float, params)), (), (), (), None)))
+                    continue
+            refusal = partial(_refusal, operation, position, qubits)
+            with explained(refusal) if self._depth == 1 else nullcontext():
+                self._add(fragment, instruction, qubits, circuit)
+        self._depth -= 1
+        return fragment
+
+    def _add(
+        self,
+        fragment: Fragment,
+        instruction: CircuitInstruction,
+        qubits: tuple[int, ...],
+        circuit: QuantumCircuit,
+    ) -> None:
+        operation = instruction.operation
+        bits = [circuit.find_bit(bit).index for bit in instruction.clbits]
+        if isinstance(operation, Measure):
+            fragment.instructions.append(measurement(qubits[0], bits[0]))
+        elif isinstance(operation, Reset):
+            fragment.instructions.append(Instruction(RESET, qubits))
+        elif isinstance(operation, Barrier):
+            fragment.instructions += [Instruction(BARRIER, qubits)] if qubits else []
+        elif isinstance(operation, Delay):
+            fragment.instructions.append(Instruction(WAIT, qubits, (self._cycles(operation),)))
+        elif isinstance(operation, IfElseOp | SwitchCaseOp):
+            self._add_branches(fragment, _branches(operation, circuit), qubits, bits)
+        elif isinstance(operation, ControlFlowOp):
+            fragment.include(self._unrolled(operation), qubits, bits)
+        else:
+            if id(operation) not in self._converted:
+                converted = operation_fragment(operation, self.fragment)
+                self._converted[id(operation)] = operation, converted
+            fragment.include(self._converted[id(operation)][1], qubits, bits)
+
+    def _cycles(self, delay: Delay) -> int:
+        if delay.unit == "dt":
+            return int(number(delay.duration))
+        if delay.unit not in _SECONDS:
+            raise CqasmError("the delay's duration is an expression, not a number")
+        return whole_cycles(number(delay.duration) * _SECONDS[delay.unit], self._cycle_time)
+
+    def _add_branches(
+        self,
+        fragment: Fragment,
+        branches: Sequence[tuple[Condition, QuantumCircuit]],
+        qubits: Sequence[int],
+        bits: Sequence[int],
+    ) -> None:
+        start = len(fragment.instructions)
+        for condition, body in branches:
+            fragment.include(self.fragment(body), qubits, bits, condition)
+        # Each instruction tests the bits anew, so only the very last may change them.
+        tested = {bit for condition, _ in branches for bit in bits_of(condition)}
+        if any(not tested.isdisjoint(step.bits) for step in fragment.instructions[start:-1]):
+            raise CqasmError("a branch measures into a bit of its own condition before it ends")
+
+    def _unrolled(self, operation: ControlFlowOp) -> Fragment:
+        if isinstance(operation, BoxOp):
+            if operation.duration is not None or getattr(operation, "annotations", None):
+                warn("a box's duration and annotations have no form in cQASM, and are left out")
+            return self.fragment(operation.blocks[0])
+        if not isinstance(operation, ForLoopOp):
+            raise CqasmError(f"cQASM has no form for {quote(operation.name)}")
+        indices, variable, body = operation.params
+        if not isinstance(indices, range | tuple | list):
+            raise CqasmError("the loop does not run over constants")
+        if not isinstance(variable, Parameter) or variable not in body.parameters:
+            return self.fragment(body).repeated(len(indices))
+        unrolled = Fragment()
+        for index in indices:
+            once = self.fragment(body.assign_parameters({variable: index}))
+            limits.require("instructions", max(len(once.instructions), 1) * len(indices), "it")
+            unrolled.include(once, range(body.num_qubits), range(body.num_clbits))
+        return unrolled
+
+
+def _refusal(operation: Any, position: int, qubits: Sequence[int]) -> str:
+    where = f"instruction {position}, on qubits {list(qubits[:8])}"
+    return f"cannot convert {quote(operation.name)} ({where})"
+
+
+def _branches(operation: Any, circuit: QuantumCircuit) -> list[tuple[Condition, QuantumCircuit]]:
+    if isinstance(operation, IfElseOp):
+        condition = from_qiskit_condition(operation.condition, circuit)
+        chosen, *otherwise = operation.blocks
+        return [(condition, chosen), *((negation(condition), body) for body in otherwise)]
+    branches, unmatched = [], ALWAYS
+    for values, body in operation.cases_specifier():
+        if CASE_DEFAULT in values:
+            branches.append((unmatched, body))
+            break
+        for value in values:
+            branches.append((from_qiskit_condition((operation.target, value), circuit), body))
+            unmatched = both(unmatched, negation(branches[-1][0]))
+    return branches

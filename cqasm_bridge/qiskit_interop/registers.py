@@ -1,0 +1,40 @@
+"""From Qiskit's registers, which may overlap or leave bits out, to cQASM's, which may not."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from qiskit.circuit import QuantumCircuit
+
+from cqasm_bridge.ir.registers import Register
+
+
+def registers_of(circuit: QuantumCircuit) -> tuple[list[Register], list[Register]]:
+    """Return qubit and bit registers that number everything as the circuit does."""
+    taken = {register.name for register in (*circuit.qregs, *circuit.cregs)}
+    return (
+        _partition(circuit.qubits, circuit.qregs, "q", taken),
+        _partition(circuit.clbits, circuit.cregs, "b", taken),
+    )
+
+
+def _partition(
+    bits: Sequence[Any], registers: Sequence[Any], stem: str, taken: set[str]
+) -> list[Register]:
+    """Keep each register that is a free, consecutive stretch; name the stretches in between."""
+    index = {bit: position for position, bit in enumerate(bits)}
+    owners: list[str | None] = [None] * len(bits)
+    for register in filter(len, registers):
+        start = index[register[0]]
+        stretch = range(start, start + len(register))
+        consecutive = [index[bit] for bit in register] == list(stretch)
+        if consecutive and all(owners[position] is None for position in stretch):
+            owners[start : stretch.stop] = [register.name] * len(register)
+    while stem in taken:
+        stem += "_"
+    return [
+        Register(stem if name is None else name, len(list(members)))
+        for name, members in groupby(owners)
+    ]

@@ -1,0 +1,55 @@
+"""Qiskit's standard gates: making them quickly, and telling them from look-alikes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from qiskit.circuit import CircuitInstruction, Gate, Qubit
+from qiskit.circuit.library import get_standard_gate_name_mapping
+
+Maker = Callable[[Sequence[Qubit], Sequence[float]], CircuitInstruction]
+
+_PROTOTYPES = {
+    name: gate for name, gate in get_standard_gate_name_mapping().items() if isinstance(gate, Gate)
+}
+# A gate without parameters is an instance of a singleton subclass of its public class.
+_NAMES = {
+    kind: name for name, gate in _PROTOTYPES.items() for kind in (type(gate), gate.base_class)
+}
+
+
+def maker(name: str) -> Maker:
+    """Return the quickest way to make a standard gate's instruction from qubits and parameters."""
+    prototype = _PROTOTYPES[name]
+    member = _enum_member(prototype)
+    if member is not None:
+        return partial(CircuitInstruction.from_standard, member)
+    return lambda qubits, params: CircuitInstruction(prototype.base_class(*params), qubits)
+
+
+def _enum_member(prototype: Gate) -> Any:
+    """Return the private value that lets Qiskit skip making a gate object, if it still exists."""
+    if not hasattr(CircuitInstruction, "from_standard"):
+        return None
+    return getattr(prototype, "_standard_gate", None)
+
+
+def gate_object(name: str, params: Sequence[float]) -> Gate:
+    """Return a standard gate as an object."""
+    return _PROTOTYPES[name].base_class(*params)
+
+
+def standard_name(operation: object) -> str | None:
+    """Return the standard name of an operation's exact type, whatever it calls itself.
+
+    The gate may still have open controls.
+    """
+    return _NAMES.get(type(operation))
+
+
+def has_open_controls(operation: Any) -> bool:
+    """Tell whether a gate acts on some control being 0."""
+    count = getattr(operation, "num_ctrl_qubits", 0)
+    return bool(count) and getattr(operation, "ctrl_state", 2**count - 1) != 2**count - 1

@@ -1,0 +1,61 @@
+"""The cQASM gate for each of Qiskit's standard gates that has one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from cqasm_bridge.ir.fragment import Fragment
+from cqasm_bridge.ir.gates import GATES, Action, phase_shift
+from cqasm_bridge.ir.instruction import Instruction
+from cqasm_bridge.ir.resolution import action_of, rotation_of
+from cqasm_bridge.ir.rotation import Rotation
+from cqasm_bridge.qiskit_interop.gates import CONTROLLED, SPECIAL_ANGLES
+
+#: Gates that differ in name only. Reversed, so that the first of two synonyms wins.
+SAME_GATES = {gate.qiskit: name for name, gate in reversed(GATES.items()) if gate.qiskit}
+
+
+def _controlled(controls: int, name: str, *params: float) -> Action:
+    return Action(controls, name, params)
+
+
+def _cu(theta: float, phi: float, lam: float, gamma: float = 0.0) -> Action:
+    action = Action(1, "U", (theta, phi, lam), gamma)
+    named = action_of(rotation_of(action), controls=1)
+    return action if named.params or named.phase else named
+
+
+_ACTIONS: dict[str, Callable[..., Action]] = {
+    **{qiskit: partial(_controlled, *key) for key, qiskit in CONTROLLED.items()},
+    "ch": partial(_controlled, 1, "H"),
+    "cs": partial(_controlled, 1, "S"),
+    "csdg": partial(_controlled, 1, "Sdag"),
+    "c3sx": partial(_controlled, 3, "X90"),
+    "p": partial(phase_shift, 0),
+    "u1": partial(phase_shift, 0),
+    "cu1": partial(phase_shift, 1),
+    "u2": partial(_controlled, 0, "U", math.pi / 2),
+    "u3": partial(_controlled, 0, "U"),
+    "cu": _cu,
+    "cu3": _cu,
+    "r": lambda theta, phi: action_of(Rotation((math.cos(phi), math.sin(phi), 0.0), theta)),
+}
+_PAIRS = {
+    (qiskit, angles): name
+    for name, (qiskit, angles, _) in SPECIAL_ANGLES.items()
+    if GATES[name].num_qubits == 2
+}
+
+
+def standard_fragment(name: str, params: tuple[float, ...]) -> Fragment | None:
+    """Return a standard gate with closed controls, or None if it goes by its definition."""
+    if name in SAME_GATES:
+        qubits = tuple(range(GATES[SAME_GATES[name]].num_qubits))
+        return Fragment([Instruction(SAME_GATES[name], qubits, params)])
+    if name in _ACTIONS:
+        return Fragment.of_action(_ACTIONS[name](*params))
+    if (name, params) in _PAIRS:
+        return Fragment([Instruction(_PAIRS[name, params], (0, 1))])
+    return Fragment(phase=params[0]) if name == "global_phase" else None
