@@ -1,0 +1,166 @@
+"""From a `Program` to a `cirq.Circuit`."""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Iterable, Sequence
+
+import cirq
+
+from cqasm_bridge.cirq_interop import tags
+from cqasm_bridge.cirq_interop.conditions import to_cirq_conditions
+from cqasm_bridge.cirq_interop.gates import ROTATIONS, gate_for, modest
+from cqasm_bridge.cirq_interop.numbering import registers_holding
+from cqasm_bridge.errors import CqasmError, plural
+from cqasm_bridge.ir.conditions import bits_of
+from cqasm_bridge.ir.gates import GATES
+from cqasm_bridge.ir.instruction import ASM, BARRIER, INIT, MEASURE, RESET, WAIT, Instruction
+from cqasm_bridge.ir.measurements import final_measurements, for_frameworks, with_settled_conditions
+from cqasm_bridge.ir.program import Program, error_at
+from cqasm_bridge.ir.registers import Register, element_names
+from cqasm_bridge.ir.resolution import resolve
+from cqasm_bridge.ir.rotation import ROUNDING, wrapped
+
+_Converted = tuple[Sequence[cirq.Operation], float]
+
+
+def export_circuit(
+    program: Program,
+    qubits: Iterable[cirq.Qid] | None = None,
+    cycle_time: float | None = None,
+    *,
+    keep_idle: bool = True,
+) -> cirq.Circuit:
+    """Return the program as a Cirq circuit."""
+    # Cirq cannot test a key that has not been measured.
+    program = with_settled_conditions(for_frameworks(program))
+    exporter = _Exporter(program, _checked_qubits(qubits, program.num_qubits), cycle_time)
+    return exporter.finish(keep_idle=keep_idle)
+
+
+def _checked_qubits(qubits: Iterable[cirq.Qid] | None, count: int) -> Sequence[cirq.Qid]:
+    if qubits is None:
+        return cirq.LineQubit.range(count)
+    given = list(qubits) if isinstance(qubits, Iterable) else [qubits]
+    if not all(isinstance(qubit, cirq.Qid) and qubit.dimension == 2 for qubit in given):
+        raise CqasmError("qubits must be Cirq qubits, of dimension 2")
+    if len(given) != count or len(set(given)) != count:
+        raise CqasmError(
+            f"the program has {plural(count, 'qubit')}, so qubits must hold as many distinct ones; "
+            f"it has {len(set(given))} distinct among {len(given)}"
+        )
+    return given
+
+
+class _Exporter:
+    """Puts each operation in the earliest moment that its qubits and bits allow."""
+
+    def __init__(self, program: Program, qubits: Sequence[cirq.Qid], cycle_time: float | None):
+        self._program = program
+        self._qubits = qubits
+        self._cycle_time = cycle_time
+        self._keys = element_names(program.bit_registers)
+        self._last_write = {
+            step.bits[0]: index for index, step in enumerate(program.instructions) if step[4]
+        }
+        self._moments: list[list[cirq.Operation]] = []
+        #: The first free moment of each qubit, and after those, of each bit.
+        self._free = [0] * (program.num_qubits + program.num_bits)
+        self._phase = program.global_phase
+
+    def finish(self, *, keep_idle: bool) -> cirq.Circuit:
+        instructions = self._program.instructions
+        final = final_measurements(instructions, passing=()) if self._last_write else set()
+        fixed: dict[Instruction, _Converted] = {}
+        for index, instruction in enumerate(instructions):
+            name, qubits, params, modifiers, bits, condition, _ = instruction
+            if bits or condition or name not in GATES:
+                if index not in final:
+                    self._add_other(index, instruction)
+            elif name in ROTATIONS and not modifiers:
+                gate = ROTATIONS[name](rads=modest(params[0]))
+                self._place(gate.on(self._qubits[qubits[0]]), qubits)
+            else:
+                converted = fixed.get(instruction)
+                if converted is None:
+                    converted = fixed[instruction] = self._gate(instruction)
+                for operation in converted[0]:
+                    self._place(operation, qubits)
+                if converted[1]:
+                    self._phase = wrapped(self._phase + converted[1])
+        idle = {index for index in range(len(self._qubits)) if not self._free[index]}
+        for index in sorted(final):
+            idle.discard(instructions[index].qubits[0])
+        for qubit in sorted(idle) if keep_idle else ():
+            self._place(cirq.I.on(self._qubits[qubit]).with_tags(tags.IDLE), [qubit])
+        if abs(self._phase) > ROUNDING:
+            self._place(cirq.global_phase_operation(cmath.exp(1j * self._phase)), [])
+        self._free = [len(self._moments)] * len(self._free)
+        for index in sorted(final):
+            self._add_other(index, instructions[index])
+        moments = (cirq.Moment.from_ops(*operations) for operations in self._moments)
+        return cirq.Circuit.from_moments(*moments, tags=self._register_tags())
+
+    def _place(self, operation: cirq.Operation, wires: Sequence[int]) -> None:
+        free = self._free
+        moment = free[wires[0]] if len(wires) == 1 else max([free[i] for i in wires], default=0)
+        if moment == len(self._moments):
+            self._moments.append([])
+        self._moments[moment].append(operation)
+        for wire in wires:
+            free[wire] = moment + 1
+
+    def _gate(self, instruction: Instruction) -> _Converted:
+        if found := gate_for(resolve(instruction)):
+            return [found[0].on(*[self._qubits[i] for i in instruction.qubits])], wrapped(found[1])
+        gate = GATES[instruction.name]
+        moved = (
+            step._replace(qubits=tuple(instruction.qubits[index] for index in step.qubits))
+            for step in gate.steps
+        )
+        return [operation for step in moved for operation in self._gate(step)[0]], gate.steps_phase
+
+    def _add_other(self, index: int, instruction: Instruction) -> None:
+        qubits = range(len(self._qubits)) if instruction.name == ASM else instruction.qubits
+        if instruction.name == INIT or not qubits:
+            return
+        bits = (*instruction.bits, *bits_of(instruction.condition))
+        wires = [*qubits, *(len(self._qubits) + bit for bit in bits)]
+        controls = to_cirq_conditions(instruction.condition, self._keys)
+        for operation in self._operations(index, instruction, [self._qubits[i] for i in qubits]):
+            self._place(operation.with_classical_controls(*controls), wires)
+
+    def _operations(
+        self, index: int, instruction: Instruction, qubits: Sequence[cirq.Qid]
+    ) -> Sequence[cirq.Operation]:
+        name = instruction.name
+        if name == MEASURE:
+            if instruction.condition:
+                raise error_at(self._program, index, "Cirq has no conditional measurement")
+            (bit,) = instruction.bits
+            operation = cirq.measure(*qubits, key=self._keys[bit])
+            return [
+                operation
+                if self._last_write[bit] == index
+                else operation.with_tags(tags.OVERWRITTEN)
+            ]
+        if name == RESET:
+            return [cirq.ResetChannel().on(*qubits)]
+        if name in (BARRIER, ASM):
+            return [cirq.IdentityGate(len(qubits)).on(*qubits).with_tags(tags.BARRIER)]
+        if name == WAIT and self._cycle_time:
+            picoseconds = float(f"{instruction.params[0] * self._cycle_time * 1e12:.14g}")
+            return [cirq.wait(*qubits, picos=picoseconds)]
+        if name == WAIT:
+            return [cirq.I.on(*qubits).with_tags(tags.wait(int(instruction.params[0])))]
+        return self._gate(instruction)[0]
+
+    def _register_tags(self) -> list[str]:
+        """List the registers in a tag, unless the qubits and the keys tell them already."""
+        program = self._program
+        elements = (self._keys[bit][:-1].split("[") for bit in self._last_write)
+        told = registers_holding([(name, int(index)) for name, index in elements])
+        plain = program.qubit_registers in ((), (Register("q", program.num_qubits),))
+        if plain and tuple(told) == program.bit_registers:
+            return []
+        return [tags.declarations(program.qubit_registers, program.bit_registers)]

@@ -1,0 +1,73 @@
+"""The cQASM gate for each Cirq gate that has one. Gates go by exact type, never by equality:
+Cirq counts some gates as equal when they differ by a phase."""
+
+from __future__ import annotations
+
+import cmath
+from math import pi
+from typing import Any
+
+import cirq
+import numpy as np
+
+from cqasm_bridge.cirq_interop.gates import POWERS, ROTATIONS
+from cqasm_bridge.ir.fragment import Fragment, finite
+from cqasm_bridge.ir.gates import GATES, Action
+from cqasm_bridge.ir.instruction import Instruction
+from cqasm_bridge.ir.resolution import action_of, matrix_of
+from cqasm_bridge.ir.rotation import ROUNDING, X_AXIS, Y_AXIS, Z_AXIS, Axis, Matrix, Rotation
+
+ROTATION_NAMES: dict[object, str] = {kind: name for name, kind in ROTATIONS.items()}
+
+_POWER_KINDS: dict[object, tuple[int, Axis]] = {
+    **{kind: key for key, kind in POWERS.items()},
+    type(cirq.X): (0, X_AXIS),
+    type(cirq.Y): (0, Y_AXIS),
+    type(cirq.Z): (0, Z_AXIS),
+    cirq.HPowGate: (0, (0.5**0.5, 0.0, 0.5**0.5)),
+}
+_PAIRS = {name: matrix_of(Action(0, name)) for name, gate in GATES.items() if gate.steps}
+
+
+def radians(gate: Any) -> Any:
+    """Return the angle that `cirq.rx` and its kin were given, without the detour over π."""
+    return gate._json_dict_()["rads"]
+
+
+def known_gate(gate: Any) -> Fragment | None:
+    """Return a gate that cQASM has, or None."""
+    kind = type(gate)
+    if kind in ROTATION_NAMES:
+        return Fragment([Instruction(ROTATION_NAMES[kind], (0,), (finite(radians(gate)),))])
+    if kind in _POWER_KINDS:
+        controls, axis = _POWER_KINDS[kind]
+        angle, shift = finite(float(gate.exponent) * pi), finite(gate.global_shift)
+        if not controls:
+            return Fragment.of_action(action_of(Rotation(axis, angle, angle * (shift + 0.5))))
+        fragment = Fragment.of_action(action_of(Rotation(axis, angle, angle / 2), controls))
+        fragment.add_phase(angle * shift)
+        return fragment
+    if kind is cirq.CSwapGate:
+        return Fragment.of_action(Action(1, "SWAP"))
+    if kind is cirq.IdentityGate:
+        return Fragment(Instruction("I", (qubit,)) for qubit in range(gate.num_qubits()))
+    if kind is cirq.QubitPermutationGate:
+        return Fragment.of_permutation(np.argsort(gate.permutation).tolist())
+    return None
+
+
+def known_pair(matrix: Matrix) -> Fragment | None:
+    """Return the two-qubit base gate that has this matrix up to phase, or None."""
+    for name, candidate in _PAIRS.items():
+        phase = cmath.phase(np.vdot(candidate, matrix))
+        if np.abs(candidate * cmath.exp(1j * phase) - matrix).max() < ROUNDING:
+            return Fragment([Instruction(name, (0, 1))], phase)
+    return None
+
+
+def little_endian(matrix: Any) -> Matrix:
+    """Reorder a Cirq matrix, so that the first qubit is the lowest bit."""
+    width = len(matrix).bit_length() - 1
+    axes = [*range(width)[::-1], *range(width, 2 * width)[::-1]]
+    tensor = np.asarray(matrix, dtype=np.complex128).reshape([2] * 2 * width)
+    return tensor.transpose(axes).reshape(len(matrix), -1)

@@ -1,0 +1,230 @@
+"""From a `cirq.Circuit` to a `Program`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import cirq
+
+from cqasm_bridge import limits
+from cqasm_bridge.cirq_interop import tags
+from cqasm_bridge.cirq_interop.conditions import from_cirq_condition
+from cqasm_bridge.cirq_interop.gate_import import (
+    ROTATION_NAMES,
+    known_gate,
+    known_pair,
+    little_endian,
+    radians,
+)
+from cqasm_bridge.cirq_interop.numbering import Records, number_qubits
+from cqasm_bridge.cirq_interop.subcircuits import require_bound, require_unrollable, unrolled
+from cqasm_bridge.errors import CqasmError, explained, quote
+from cqasm_bridge.ir.conditions import both
+from cqasm_bridge.ir.fragment import Fragment, exactly_unitary
+from cqasm_bridge.ir.gates import AXIS_GATES
+from cqasm_bridge.ir.instruction import (
+    BARRIER,
+    RESET,
+    WAIT,
+    Instruction,
+    measurement,
+    packed,
+    reversed_axis,
+)
+from cqasm_bridge.ir.measurements import final_measurements
+from cqasm_bridge.ir.program import Program
+from cqasm_bridge.ir.rotation import Matrix
+from cqasm_bridge.ir.timing import whole_cycles
+from cqasm_bridge.simulator.matching import CHECKED_QUBITS, in_phase_with
+
+#: Every slot stays where it is.
+_SAME_SLOTS = range(2**62)
+_BARE = (cirq.GateOperation, cirq.SingleQubitPauliStringGateOperation)
+
+
+def import_circuit(
+    circuit: cirq.AbstractCircuit,
+    qubit_order: cirq.QubitOrderOrList | None = None,
+    cycle_time: float | None = None,
+) -> Program:
+    """Return a Cirq circuit as a program."""
+    if not isinstance(circuit, cirq.AbstractCircuit):
+        raise CqasmError(f"expected a cirq.Circuit, not {type(circuit).__name__}")
+    indices, qubit_registers = number_qubits(circuit, qubit_order)
+    importer = _Importer(cycle_time)
+    fragment = importer.circuit_fragment(circuit, indices)
+    bit_registers, bits = importer.records.layout(tags.declared(circuit.tags, "bit"))
+    if bits:
+        fragment = _with_final_measurements_last(fragment.on_bits(bits))
+    return fragment.program(qubit_registers, bit_registers)
+
+
+def _with_final_measurements_last(fragment: Fragment) -> Fragment:
+    """Undo Cirq's habit of sliding a measurement to the earliest free moment."""
+    steps = fragment.instructions
+    final = final_measurements(steps, passing=())
+    last = sorted((steps[index] for index in sorted(final)), key=lambda step: step.bits)
+    first = [step for index, step in enumerate(steps) if index not in final]
+    return Fragment(first + last, fragment.phase)
+
+
+class _Importer:
+    """Turns each operation into a fragment on its own qubits, whose bits are record slots."""
+
+    def __init__(self, cycle_time: float | None) -> None:
+        self.records = Records()
+        self._cycle_time = cycle_time
+        self._depth = 0
+
+    def circuit_fragment(
+        self, circuit: cirq.AbstractCircuit, indices: Mapping[cirq.Qid, int]
+    ) -> Fragment:
+        fragment = Fragment()
+        append = fragment.instructions.append
+        all_qubits = all(qubit.dimension == 2 for qubit in indices)
+        seen: dict[
+            int, Instruction
+        ] = {}  # By the identity of a gate, which the circuit keeps alive.
+        for position, moment in enumerate(circuit.moments):
+            for operation in moment.operations:
+                qubits = tuple([indices[qubit] for qubit in operation.qubits])
+                gate = operation.gate if all_qubits and type(operation) in _BARE else None
+                if (known := seen.get(id(gate))) is not None:
+                    append(packed((known[0], qubits, known[2], known[3], (), (), None)))
+                    continue
+                if type(gate) in ROTATION_NAMES:
+                    angle = radians(gate)
+                    if isinstance(angle, float) and math.isfinite(angle):
+                        name = ROTATION_NAMES[type(gate)]
+                        append(packed((name, qubits, (float(angle),), (), (), (), None)))
+                        continue
+                with explained(partial(_refusal, operation, position)):
+                    part = self._fragment(operation)
+                    fragment.include(part, qubits, _SAME_SLOTS)
+                if gate is not None and _is_one_gate(part, len(qubits)):
+                    seen[id(gate)] = part.instructions[0]
+        return fragment
+
+    def _fragment(self, tagged: cirq.Operation) -> Fragment:
+        operation = tagged.untagged
+        gate, own = operation.gate, tuple(range(len(operation.qubits)))
+        if any(qubit.dimension != 2 for qubit in operation.qubits):
+            raise CqasmError("it acts on a qudit, and cQASM has qubits only")
+        if operation.classical_controls:
+            tests = (
+                from_cirq_condition(test, self.records) for test in operation.classical_controls
+            )
+            conditional, condition = Fragment(), both(*tests)
+            body = self._fragment(operation.without_classical_controls())
+            conditional.include(body, own, _SAME_SLOTS, condition)
+            return conditional
+        if isinstance(operation, cirq.CircuitOperation):
+            return self._subcircuit(operation)
+        if type(operation) is cirq.ControlledOperation:
+            return self._controlled(operation)
+        require_bound(operation)
+        if type(gate) is cirq.ControlledGate:
+            return self._fragment(gate.on(*operation.qubits))
+        return self._non_gate(gate, tagged, own) or known_gate(gate) or self._general(operation)
+
+    def _non_gate(self, gate: Any, tagged: cirq.Operation, own: tuple[int, ...]) -> Fragment | None:
+        cycles = None
+        if type(gate) is cirq.IdentityGate:
+            if tags.IDLE in tagged.tags:
+                return Fragment()
+            if tags.BARRIER in tagged.tags:
+                return Fragment([Instruction(BARRIER, own)])
+            cycles = tags.cycles_in(tagged.tags)
+        elif isinstance(gate, cirq.WaitGate):
+            cycles = whole_cycles(float(gate.duration.total_picos()) * 1e-12, self._cycle_time)
+        if cycles is not None:
+            return Fragment(Instruction(WAIT, (qubit,), (cycles,)) for qubit in own)
+        if type(gate) is cirq.ResetChannel:
+            return Fragment([Instruction(RESET, own)])
+        axes = _measured_axes(gate)
+        if axes is None:
+            return None
+        slots = self.records.add(gate.key, len(own), overwritten=tags.OVERWRITTEN in tagged.tags)
+        return Fragment(map(measurement, own, slots, axes))
+
+    def _sequence(self, operations: Iterable[cirq.Operation], parent: cirq.Operation) -> Fragment:
+        self._depth += 1
+        limits.require("nesting", self._depth, "it")
+        indices = {qubit: index for index, qubit in enumerate(parent.qubits)}
+        fragment = Fragment()
+        for operation in operations:
+            qubits = [indices[qubit] for qubit in operation.qubits]
+            fragment.include(self._fragment(operation), qubits, _SAME_SLOTS)
+        self._depth -= 1
+        return fragment
+
+    def _subcircuit(self, operation: cirq.CircuitOperation) -> Fragment:
+        require_unrollable(operation)
+        require_bound(operation)
+        if cirq.is_measurement(operation.circuit):
+            return self._sequence(unrolled(operation), operation)
+        once = operation.replace(repetitions=1, repetition_ids=None)
+        return self._sequence(unrolled(once), operation).repeated(int(operation.repetitions))
+
+    def _controlled(self, operation: cirq.ControlledOperation) -> Fragment:
+        target = self._fragment(operation.sub_operation)
+        fragment = Fragment()
+        for values in sorted(set(operation.control_values.expand())):
+            controlled = target.controlled(values, len(operation.sub_operation.qubits))
+            fragment.include(controlled, range(len(operation.qubits)))
+        return fragment
+
+    def _general(self, operation: cirq.Operation) -> Fragment:
+        """Follow a decomposition if it matches the matrix; else synthesise the matrix."""
+        width, is_unitary = len(operation.qubits), cirq.has_unitary(operation)
+        narrow = is_unitary and width <= CHECKED_QUBITS
+        matrix = exactly_unitary(little_endian(cirq.unitary(operation))) if narrow else None
+        if matrix is not None and width < 2:
+            return Fragment.of_matrix(matrix)
+        if matrix is not None and width == 2 and (pair := known_pair(matrix)):
+            return pair
+        steps = cirq.decompose_once(operation, None)
+        if steps is not None and all(set(step.qubits) <= set(operation.qubits) for step in steps):
+            fragment = self._sequence(steps, operation)
+            if exact := fragment if matrix is None else in_phase_with(fragment, matrix):
+                return exact
+        if is_unitary:
+            limits.require("matrix_qubits", width, "it")
+            return _synthesised(exactly_unitary(little_endian(cirq.unitary(operation))))
+        if cirq.has_kraus(operation):
+            raise CqasmError(f"{quote(operation)} is a noise channel, which cQASM does not have")
+        raise CqasmError(f"{quote(operation)} is opaque: it has no unitary and no decomposition")
+
+
+def _refusal(operation: cirq.Operation, position: int) -> str:
+    bare = operation.untagged
+    # Printing a subcircuit would draw all of it.
+    name = "CircuitOperation" if isinstance(bare, cirq.CircuitOperation) else quote(bare)
+    return f"cannot convert {name} (moment {position})"
+
+
+def _is_one_gate(fragment: Fragment, width: int) -> bool:
+    steps = fragment.instructions
+    plain = len(steps) == 1 and not fragment.phase and not steps[0].bits
+    return plain and not steps[0].condition and steps[0].qubits == tuple(range(width))
+
+
+def _measured_axes(gate: Any) -> list[tuple[float, ...]] | None:
+    if type(gate) is cirq.MeasurementGate:
+        if gate.confusion_map:
+            raise CqasmError("it has a confusion map, which is noise that cQASM does not have")
+        return [reversed_axis(()) if inverted else () for inverted in gate.full_invert_mask()]
+    if type(gate) is cirq.PauliMeasurementGate and gate.num_qubits() == 1:
+        observable = gate.observable()
+        axis = AXIS_GATES[f"R{str(observable[0]).lower()}"]
+        return [axis if observable.coefficient == 1 else reversed_axis(axis)]
+    return None
+
+
+def _synthesised(matrix: Matrix) -> Fragment:
+    from cqasm_bridge.qiskit_interop.importer import fragment_of_matrix  # Loads Qiskit.
+
+    return fragment_of_matrix(matrix)
