@@ -1,0 +1,207 @@
+"""One-qubit gates and CNOT, from whatever gates a device has."""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Iterator, Sequence
+from functools import cached_property, reduce
+from itertools import groupby
+from math import pi
+
+import numpy as np
+
+from cqasm_bridge.errors import CqasmError
+from cqasm_bridge.ir.fragment import Fragment
+from cqasm_bridge.ir.gates import GATES, Action
+from cqasm_bridge.ir.instruction import Instruction
+from cqasm_bridge.ir.registers import Register
+from cqasm_bridge.ir.resolution import matrix_of, resolve
+from cqasm_bridge.ir.rotation import Matrix, Rotation, euler_angles, wrapped
+from cqasm_bridge.ir.text import tidy_angle
+from cqasm_bridge.simulator.matching import in_phase_with
+from cqasm_bridge.simulator.states import unitary_of
+
+_Word = tuple[Instruction, ...]
+
+_EXACT = 1e-13
+#: Enough products of fixed gates to hold every Clifford gate, and those with a few T gates.
+_MOST_WORDS = 600
+_CNOT = np.array([[1, 0, 0, 0], [0, 0, 0, 1], [0, 0, 1, 0], [0, 1, 0, 0]], dtype=np.complex128)
+
+
+def _on(name: str, *qubits: int, angle: float | None = None) -> Instruction:
+    return Instruction(name, qubits, () if angle is None else (angle,))
+
+
+#: For each gate, the cheapest first: CNOT itself up to phase, or a block that Qiskit can use.
+_CNOT_RECIPES: dict[str, Sequence[Instruction]] = {
+    "CZ": [_on("H", 1), _on("CZ", 0, 1), _on("H", 1)],
+    "CR": [_on("H", 1), _on("CR", 0, 1, angle=pi), _on("H", 1)],
+    "CRk": [_on("H", 1), _on("CRk", 0, 1, angle=1), _on("H", 1)],
+    "CY": [_on("S", 1), _on("CY", 0, 1), _on("Sdag", 1)],
+    "ECR": [_on("Sdag", 0), _on("mX90", 1), _on("ECR", 0, 1), _on("X", 0)],
+    "MS": [_on("H", 0), _on("MS", 0, 1), _on("H", 0), _on("S", 0), _on("X90", 1)],
+    "M": [_on("H", 0), _on("Sdag", 0), _on("Sdag", 1), _on("M", 1, 0)],
+    "CV": [_on("CV", 0, 1)] * 2,
+    "SqrtSWAP": [_on("SqrtSWAP", 0, 1), _on("Z", 0), _on("SqrtSWAP", 0, 1)],
+    "InvSqrtSWAP": [_on("InvSqrtSWAP", 0, 1), _on("Z", 0), _on("InvSqrtSWAP", 0, 1)],
+    "SqrtISWAP": [_on("SqrtISWAP", 0, 1), _on("X", 0), _on("SqrtISWAP", 0, 1)],
+    "ISWAP": [_on("ISWAP", 0, 1)],
+    "DCNOT": [_on("DCNOT", 0, 1)],
+}
+#: Takes the Z axis to the axis of each rotation.
+_FRAMES = {"Rz": "I", "Rx": "H", "Ry": "mX90"}
+
+
+class Device:
+    """A list of gate names, without modifiers."""
+
+    def __init__(self, names: frozenset[str]) -> None:
+        self._names = names
+        self._rotations = [name for name in _FRAMES if name in names]
+
+    def cnot(self) -> Fragment:
+        """Return CNOT in the device's two-qubit gates and any one-qubit gates."""
+        name = next((name for name in _CNOT_RECIPES if name in self._names), None)
+        if name is None:
+            raise self._not_enough("it has no two-qubit gate that entangles", "add CZ or CNOT")
+        block = Fragment(_CNOT_RECIPES[name])
+        cnot = in_phase_with(block, _CNOT)
+        if cnot is None:
+            from cqasm_bridge.qiskit_interop.controlled import cnot_from  # Loads Qiskit.
+
+            matrix = unitary_of(block.program([Register("q", 2)]))
+            cnot = in_phase_with(cnot_from(block, matrix), _CNOT)
+        if cnot is None:
+            raise self._not_enough(f"no exact CNOT was found from {name}", "add CZ or CNOT")
+        return cnot
+
+    def one_qubit(self, matrix: Matrix) -> Fragment:
+        """Return the shortest row of the device's gates that we find for a 2×2 unitary."""
+        if fragment := self._shortest(matrix):
+            return fragment
+        raise self._not_enough(
+            "its one-qubit gates cannot make the rotation that is needed exactly",
+            "add Rn or U; or two of Rx, Ry and Rz; or Rz with X90, Y90 or H",
+        )
+
+    def tidied(self, fragment: Fragment) -> Fragment:
+        """Return a fragment of device gates with each run on one qubit as short as it can be."""
+        result = Fragment(phase=fragment.phase)
+        runs: dict[int, list[Instruction]] = {}
+
+        def close(qubit: int) -> None:
+            run = runs.pop(qubit, [])
+            shorter = self._shortest(_product(run)) if len(run) > 1 else None
+            if shorter and len(shorter.instructions) < len(run):
+                result.include(shorter, [qubit])
+            else:
+                result.instructions += run
+
+        for step in fragment.instructions:
+            if len(step.qubits) == 1:
+                runs.setdefault(step.qubits[0], []).append(step)
+                continue
+            for qubit in step.qubits:
+                close(qubit)
+            result.instructions.append(step)
+        for qubit in sorted(runs):
+            close(qubit)
+        return result
+
+    def _shortest(self, matrix: Matrix) -> Fragment | None:
+        for word in sorted(self._candidates(matrix), key=len):
+            product = _product(word)
+            phase = cmath.phase(np.vdot(product, matrix))
+            if np.abs(product * cmath.exp(1j * phase) - matrix).max() < 10 * _EXACT:
+                return Fragment(word, phase)
+        return None
+
+    def _candidates(self, matrix: Matrix) -> Iterator[_Word]:
+        if (word := self._words.get(_signature(matrix))) is not None:
+            yield word
+        for name in self._rotations:
+            yield from self._euler_words(matrix, name)
+        if "Rn" in self._names:
+            axis, angle, _ = Rotation.from_matrix(matrix)
+            yield (Instruction("Rn", (0,), (*axis, tidy_angle(angle), 0.0)),)
+        if "U" in self._names:
+            yield (Instruction("U", (0,), tuple(map(tidy_angle, euler_angles(matrix)[:3]))),)
+
+    def _euler_words(self, matrix: Matrix, name: str) -> Iterator[_Word]:
+        """Yield rows of rotations about one axis, with gates between them that tilt that axis."""
+
+        def turn(angle: float) -> _Word:
+            angle = tidy_angle(wrapped(angle))
+            return (_on(name, 0, angle=angle),) if abs(angle) > _EXACT else ()
+
+        theta, phi, lam = _angles_about(name, matrix)
+        if theta < _EXACT:
+            yield turn(phi + lam)
+            return
+        others = [other for other in self._rotations if other != name]
+        tilts = [(_on(other, 0, angle=tidy_angle(s * theta)),) for other in others for s in (1, -1)]
+        quarter = self._quarter_turns[name]
+        for tilt in (*tilts, *quarter, *self._half_turns[name]):
+            tilted, after, before = _angles_about(name, _product(tilt))
+            if abs(tilted - theta) < _EXACT and theta > pi - _EXACT:
+                yield turn(lam - before - phi + after) + tilt
+            elif abs(tilted - theta) < _EXACT:
+                yield turn(lam - before) + tilt + turn(phi - after)
+        for tilt in quarter[:1]:  # Ry(θ) = Rz(π/2) Ry(π/2) Rz(θ + π) Ry(π/2) Rz(π/2), up to phase.
+            _, after, before = _angles_about(name, _product(tilt))
+            first, middle = turn(lam + pi / 2 - before), turn(theta + pi - after - before)
+            yield first + tilt + middle + tilt + turn(phi + pi / 2 - after)
+
+    @cached_property
+    def _words(self) -> dict[tuple[int, ...], _Word]:
+        """Products of the fixed one-qubit gates, shortest first."""
+        fixed = [
+            _on(name, 0)
+            for name, gate in GATES.items()
+            if name in self._names and gate.num_qubits == 1 and not gate.parameters
+        ]
+        queue: list[tuple[_Word, Matrix]] = [((), _product(()))]
+        words: dict[tuple[int, ...], _Word] = {_signature(queue[0][1]): ()}
+        for word, matrix in queue:
+            for gate in fixed if len(words) < _MOST_WORDS else ():
+                longer = matrix_of(resolve(gate)) @ matrix
+                if _signature(longer) not in words:
+                    words[_signature(longer)] = (*word, gate)
+                    queue.append(((*word, gate), longer))
+        return words
+
+    @cached_property
+    def _quarter_turns(self) -> dict[str, list[_Word]]:
+        return {name: self._tilting(name, pi / 2) for name in self._rotations}
+
+    @cached_property
+    def _half_turns(self) -> dict[str, list[_Word]]:
+        return {name: self._tilting(name, pi) for name in self._rotations}
+
+    def _tilting(self, name: str, angle: float) -> list[_Word]:
+        """Return the shortest words that tilt a rotation's axis by `angle`."""
+        words = self._words.values()
+        fitting = (w for w in words if abs(_angles_about(name, _product(w))[0] - angle) < _EXACT)
+        return next((list(group) for _, group in groupby(fitting, len)), [])
+
+    def _not_enough(self, reason: str, hint: str) -> CqasmError:
+        listed = ", ".join(name for name in GATES if name in self._names)
+        return CqasmError(f"the gate set [{listed}] is not enough: {reason}", hint=hint)
+
+
+def _product(word: Sequence[Instruction]) -> Matrix:
+    matrices = (matrix_of(resolve(gate)) for gate in reversed(word))
+    return reduce(np.matmul, matrices, matrix_of(Action(0, "I")))
+
+
+def _angles_about(name: str, matrix: Matrix) -> tuple[float, float, float]:
+    """Return Euler angles in the frame in which the rotation `name` is Rz."""
+    frame = matrix_of(Action(0, _FRAMES[name]))
+    return euler_angles(frame.conj().T @ matrix @ frame)[:3]
+
+
+def _signature(matrix: Matrix) -> tuple[int, ...]:
+    """Return a key that is the same for matrices that differ by a phase."""
+    products = np.outer(matrix, matrix.conj())
+    return tuple(np.rint(products.view(np.float64) * 1000).astype(int).ravel().tolist())

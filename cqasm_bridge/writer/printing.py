@@ -1,0 +1,73 @@
+"""Chooses the gate set, lowers a program to it, and prints it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from cqasm_bridge.errors import CqasmError, did_you_mean, quote, warn
+from cqasm_bridge.ir.gates import GATES
+from cqasm_bridge.ir.instruction import FLIP, MEASURE, RESET, Instruction
+from cqasm_bridge.ir.measurements import with_z_measurements
+from cqasm_bridge.ir.program import Program, error_at, names_in, printer_for
+from cqasm_bridge.ir.rotation import ROUNDING
+from cqasm_bridge.ir.text import tidy_angle
+from cqasm_bridge.writer.lowering import GateSet, lowered
+
+_NAMED_SETS = {
+    "standard": GateSet(frozenset(name for name in GATES if GATES[name].standard), modifiers=True),
+    "extended": GateSet(frozenset(GATES), modifiers=True),
+}
+
+
+def program_text(program: Program, gate_set: str | Iterable[str]) -> str:
+    """Return the program as cQASM 3."""
+    gates = parse_gate_set(gate_set)
+    _refuse_conditions(program)
+    if gate_set != "extended":  # An axis came with the extended gates.
+        program = with_z_measurements(program)
+    program = lowered(program, gates)
+    if abs(program.global_phase) > ROUNDING and keeps_phase(program, gates):
+        if program.num_qubits:
+            phase = Instruction("Rn", (0,), (0, 0, 1, 0, tidy_angle(program.global_phase)))
+            program = replace(program, instructions=(*program.instructions, phase))
+        else:
+            warn("a program without qubits cannot hold its global phase in cQASM")
+    return printer_for(program).program(program.instructions)
+
+
+def program_bytes(program: Program, gate_set: str | Iterable[str]) -> bytes:
+    """Return the program as the content of a cQASM 3 file."""
+    try:
+        return program_text(program, gate_set).encode()
+    except UnicodeEncodeError:
+        raise CqasmError("the text of an asm statement is not valid Unicode") from None
+
+
+def keeps_phase(program: Program, gates: GateSet) -> bool:
+    """Tell whether the text of a program in this gate set has its global phase."""
+    return "Rn" in gates.names and names_in(program).isdisjoint((MEASURE, RESET))
+
+
+def parse_gate_set(gate_set: str | Iterable[str]) -> GateSet:
+    """Return what a `gate_set` argument means."""
+    if isinstance(gate_set, str) and gate_set in _NAMED_SETS:
+        return _NAMED_SETS[gate_set]
+    if isinstance(gate_set, str) or not isinstance(gate_set, Iterable):
+        raise CqasmError(
+            f"gate_set is 'standard', 'extended' or a list of gate names, not {quote(gate_set)}"
+        )
+    names = list(gate_set)
+    for name in names:
+        if not isinstance(name, str) or name not in GATES:
+            message = f"unknown gate {quote(name)} in gate_set"
+            raise CqasmError(message, hint=did_you_mean(str(name), [*GATES, *_NAMED_SETS]))
+    return GateSet(frozenset(names), modifiers=False)
+
+
+def _refuse_conditions(program: Program) -> None:
+    for index, instruction in enumerate(program.instructions):
+        if instruction[5] or instruction[0] == FLIP:
+            message = "cQASM 3 has no conditions and no classical logic"
+            hint = "to_qiskit, to_cirq and run take this program as it is"
+            raise error_at(program, index, message, hint)
