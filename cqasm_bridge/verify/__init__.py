@@ -1,0 +1,1 @@
+"""Comparing programs and circuits, each evaluated by its own engine."""

@@ -1,0 +1,102 @@
+"""The outcome of a comparison."""
+
+from __future__ import annotations
+
+import html
+import json
+from dataclasses import asdict, dataclass
+from typing import Any
+
+MATCH = "match"
+GLOBAL_PHASE = "global phase differs"
+HIDDEN_PHASES = "phases hidden by measurement differ"
+MISMATCH = "mismatch"
+
+_JSON_FORMAT = 1
+_HEADINGS = ("engine", "against", "method", "largest deviation", "verdict")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """One row of a report.
+
+    Attributes:
+        engine: What ran the circuit: "aer", "cirq", "qiskit" (tableaux) or "reference".
+        against: What it was compared with.
+        method: "unitary", "random states", "exact distribution", "sampled distribution",
+            "stabilizer tableau", or "structure" where the two differ before anything is run.
+        deviation: The largest difference found, after the phases that are allowed to differ.
+        tolerance: The largest difference that counts as none.
+        verdict: "match", "global phase differs", "phases hidden by measurement differ"
+            or "mismatch".
+        ok: Whether the verdict is acceptable under the options given.
+        detail: What differs, in words.
+        line: The first source line at which our own conversion goes wrong.
+    """
+
+    engine: str
+    against: str
+    method: str
+    deviation: float
+    tolerance: float
+    verdict: str
+    ok: bool
+    detail: str | None = None
+    line: int | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """What was compared, how, and with what result. It is true when `ok`.
+
+    Attributes:
+        comparisons: One row for each engine.
+        notes: What the method covers, and what it leaves out.
+    """
+
+    comparisons: tuple[Comparison, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        """Whether something was compared, and everything that was compared agrees."""
+        return bool(self.comparisons) and all(row.ok for row in self.comparisons)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the report as plain data."""
+        rows = [asdict(row) for row in self.comparisons]
+        return {"format": _JSON_FORMAT, "ok": self.ok, "comparisons": rows, "notes": [*self.notes]}
+
+    def to_json(self) -> str:
+        """Return `to_dict()` as JSON text."""
+        return json.dumps(self.to_dict(), indent=2)
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __repr__(self) -> str:
+        table = [_HEADINGS, *self._cells()]
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        rows = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
+        return "\n".join([*rows, *self._remarks()])
+
+    def _repr_html_(self) -> str:
+        def row(tag: str, cells: tuple[str, ...]) -> str:
+            return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
+
+        rows = [row("th", _HEADINGS), *(row("td", cells) for cells in self._cells())]
+        remarks = (f"<p>{html.escape(remark)}</p>" for remark in self._remarks())
+        return f"<table>{''.join(rows)}</table>{''.join(remarks)}"
+
+    def _cells(self) -> list[tuple[str, ...]]:
+        def verdict(row: Comparison) -> str:
+            return row.verdict + " (allowed)" * (row.ok and row.verdict != MATCH)
+
+        return [
+            (row.engine, row.against, row.method, f"{row.deviation:.1e}", verdict(row))
+            for row in self.comparisons
+        ]
+
+    def _remarks(self) -> list[str]:
+        details = [f"{row.engine}: {row.detail}" for row in self.comparisons if row.detail]
+        return [*details, *self.notes]
