@@ -1,0 +1,116 @@
+"""A submitted job, and what every kind of backend has to provide for one."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from cqasm_bridge.backends.result import Result
+from cqasm_bridge.errors import CqasmError, reported_as
+from cqasm_bridge.ir.program import Program
+
+#: From a native result and the job's id to what the user gets.
+Decoder = Callable[[Any, str], Result | list[Result]]
+
+_STATUSES = {"INITIALIZING": "queued", "VALIDATING": "queued", "ERROR": "failed"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How to run.
+
+    Attributes:
+        first_index: The position of the job's first program in the user's list.
+        is_list: Whether the user gave a list, and so expects one.
+    """
+
+    shots: int
+    seed: int | None = None
+    optimization_level: int | None = None
+    initial_layout: Sequence[int] | None = None
+    first_index: int = 0
+    is_list: bool = False
+
+
+class NativeJob(Protocol):
+    """The part of Qiskit's job interface that is used."""
+
+    def job_id(self) -> str: ...
+    def status(self) -> Any: ...
+    def cancel(self) -> Any: ...
+    def result(self) -> Any: ...
+
+
+class Job:
+    """Work that has been submitted. Get one from `submit` or `retrieve`.
+
+    Attributes:
+        id: The job's id. For IBM hardware, `retrieve(id)` finds the job again from anywhere.
+    """
+
+    def __init__(self, native: NativeJob, decode: Decoder, *, is_resumable: bool = False) -> None:
+        self._native = native
+        self._decode = decode
+        self.id = str(native.job_id())
+        self._resume = f"retrieve({self.id!r}), or: cqasm-bridge result {self.id}" * is_resumable
+
+    def status(self) -> str:
+        """Return "queued", "running", "done", "failed" or "cancelled"."""
+        with reported_as(f"cannot get the status of job {self.id}"):
+            status = self._native.status()
+        name = str(getattr(status, "name", status))
+        return _STATUSES.get(name, name.lower())
+
+    def cancel(self) -> None:
+        """Ask the backend to cancel the job."""
+        with reported_as(f"cannot cancel job {self.id}"):
+            self._native.cancel()
+
+    def result(self) -> Any:
+        """Wait, then return the `Result`, or a list of them if a list was submitted.
+
+        This never submits anything, so it is safe to call again after an error.
+        """
+        try:
+            with reported_as(f"job {self.id} gave no result"):
+                return self._decode(self._native.result(), self.id)
+        except KeyboardInterrupt as interrupt:
+            if self._resume:
+                interrupt.add_note(f"The job goes on. Take it up with {self._resume}")
+            raise
+        except CqasmError as error:
+            raise self._explained(error) from error.__cause__
+
+    def _explained(self, error: CqasmError) -> CqasmError:
+        try:
+            status = self.status()
+        except CqasmError:
+            status = "unknown"
+        if status == "cancelled":
+            return CqasmError(f"job {self.id} was cancelled")
+        if status == "failed":
+            return CqasmError(error.message.replace("gave no result", "failed", 1), hint=error.hint)
+        if self._resume and status != "done":
+            return CqasmError(error.message, hint=f"the job may still finish; use {self._resume}")
+        return error
+
+    def __repr__(self) -> str:
+        return f"<Job {self.id}>"
+
+
+class Runner(ABC):
+    """One kind of backend."""
+
+    #: Whether jobs go to a service that charges for them.
+    is_remote = False
+
+    @abstractmethod
+    def submit(self, programs: Sequence[Program], settings: Settings) -> Job:
+        """Check all programs, and only then start them, as one job."""
+
+
+def delivered(results: list[Result], *, is_list: bool) -> Result | list[Result]:
+    """Return results in the shape in which their programs came."""
+    return results if is_list else results[0]

@@ -1,0 +1,103 @@
+"""Runners whose work is a Python call: the reference simulator, and Cirq's samplers."""
+
+from __future__ import annotations
+
+import contextvars
+import threading
+import uuid
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future
+from typing import Any
+
+import numpy as np
+
+from cqasm_bridge.backends.job import Job, Runner, Settings, delivered
+from cqasm_bridge.backends.result import result_of
+from cqasm_bridge.ir.idle import active_qubits, narrowed
+from cqasm_bridge.ir.measurements import with_outcomes
+from cqasm_bridge.ir.program import Program
+from cqasm_bridge.simulator.outcomes import distribution
+
+
+class _ThreadJob:
+    """A call on a thread of its own, which does not keep an interrupted process alive."""
+
+    def __init__(self, work: Callable[[], Any]) -> None:
+        self._id = str(uuid.uuid4())
+        self._future: Future[Any] = Future()
+        context = contextvars.copy_context()  # It holds the limits.
+        threading.Thread(target=context.run, args=(self._run, work), daemon=True).start()
+
+    def _run(self, work: Callable[[], Any]) -> None:
+        if self._future.set_running_or_notify_cancel():
+            try:
+                self._future.set_result(work())
+            except BaseException as error:
+                self._future.set_exception(error)
+
+    def job_id(self) -> str:
+        return self._id
+
+    def status(self) -> str:
+        if self._future.cancelled():
+            return "CANCELLED"
+        if not self._future.done():
+            return "RUNNING"
+        return "ERROR" if self._future.exception() else "DONE"
+
+    def cancel(self) -> None:
+        if not self._future.cancel():
+            raise RuntimeError("a local simulation cannot be stopped once it has started")
+
+    def result(self) -> Any:
+        return self._future.result()
+
+
+def job_in_thread(
+    work: Callable[[], Sequence[Mapping[int, int]]],
+    programs: Sequence[Program],
+    backend: str,
+    settings: Settings,
+) -> Job:
+    """Start work that gives the counts of each of these programs, which all measure."""
+
+    def decode(counts: Sequence[Mapping[int, int]], job_id: str) -> Any:
+        pairs = zip(counts, programs, strict=True)
+        results = [
+            result_of(found, program.bit_registers, backend, job_id) for found, program in pairs
+        ]
+        return delivered(results, is_list=settings.is_list)
+
+    return Job(_ThreadJob(work), decode)
+
+
+def for_ideal_simulator(program: Program) -> Program:
+    """Return the program with its outcomes measured, and without its idle qubits."""
+    program = with_outcomes(program, only=active_qubits(program) or [0])
+    return narrowed(program, active_qubits(program))
+
+
+def seeds(settings: Settings, count: int) -> list[np.random.SeedSequence]:
+    """Return a seed for each program, which depends on its place in the user's list alone."""
+    places = range(settings.first_index, settings.first_index + count)
+    return [np.random.SeedSequence(settings.seed, spawn_key=(place,)) for place in places]
+
+
+class ReferenceRunner(Runner):
+    """Draws from the exact distribution."""
+
+    def submit(self, programs: Sequence[Program], settings: Settings) -> Job:
+        programs = [for_ideal_simulator(program) for program in programs]
+
+        def draw(program: Program, seed: np.random.SeedSequence) -> dict[int, int]:
+            exact = distribution(program)
+            weights = np.array(list(exact.values()))
+            counts = np.random.default_rng(seed).multinomial(
+                settings.shots, weights / weights.sum()
+            )
+            return {key: count for key, count in zip(exact, counts.tolist(), strict=True) if count}
+
+        def work() -> list[dict[int, int]]:
+            return list(map(draw, programs, seeds(settings, len(programs))))
+
+        return job_in_thread(work, programs, "reference", settings)

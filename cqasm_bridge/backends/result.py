@@ -1,0 +1,102 @@
+"""The counts of one program."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from cqasm_bridge.errors import CqasmError, did_you_mean, plural, printable, quote
+from cqasm_bridge.ir.registers import Register, outcome_key, spans
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_JSON_FORMAT = 1
+_BAR_WIDTH = 40
+_MOST_ROWS = 64
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """What running one program gave. Printing it shows a histogram.
+
+    Attributes:
+        counts: How often each outcome came up. A key has all bits, the first on the right.
+        shots: The number of shots.
+        backend: The backend's name.
+        job_id: The id of the job that it was part of.
+        registers: The bit registers, as (name, size) pairs.
+    """
+
+    counts: dict[str, int]
+    shots: int
+    backend: str
+    job_id: str
+    registers: tuple[Register, ...] = field(repr=False)
+
+    def register_counts(self, name: str) -> dict[str, int]:
+        """Return the counts of one bit register, whose element 0 is on the right."""
+        registers = spans(self.registers)
+        if name not in registers:
+            hint = did_you_mean(str(name), registers) or f"the registers are {', '.join(registers)}"
+            raise CqasmError(f"there is no bit register {quote(name)}", hint=hint)
+        span = registers[name]
+        counts: Counter[str] = Counter()
+        for key, count in self.counts.items():
+            counts[key[len(key) - span.stop : len(key) - span.start]] += count
+        return dict(sorted(counts.items()))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as plain data."""
+        return {
+            "format": _JSON_FORMAT,
+            "backend": self.backend,
+            "job_id": self.job_id,
+            "shots": self.shots,
+            "registers": [register._asdict() for register in self.registers],
+            "counts": dict(self.counts),
+        }
+
+    def to_json(self) -> str:
+        """Return `to_dict()` as JSON text."""
+        return json.dumps(self.to_dict(), indent=2)
+
+    def plot(self) -> Figure:
+        """Return the histogram as a matplotlib figure. It needs the extra `plot`."""
+        from cqasm_bridge.qiskit_interop.drawing import histogram
+
+        figure: Figure = histogram(self.counts, self._title(), _MOST_ROWS // 2)
+        return figure
+
+    def __str__(self) -> str:
+        shown = sorted(Counter(self.counts).most_common(_MOST_ROWS))
+        largest = max(self.counts.values(), default=1)
+        rows = [
+            f"{key}  {count:>{len(str(largest))}}  {count / self.shots:6.1%}  "
+            + "█" * max(round(_BAR_WIDTH * count / largest), 1)
+            for key, count in shown
+        ]
+        if len(self.counts) > len(shown):
+            rows.append(f"... and {plural(len(self.counts) - len(shown), 'rarer outcome')}")
+        return "\n".join([self._title(), *rows])
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _title(self) -> str:
+        return printable(f"{plural(self.shots, 'shot')} on {self.backend}")
+
+
+def result_of(
+    outcomes: Mapping[int, int], registers: Sequence[Register], backend: str, job_id: str
+) -> Result:
+    """Return the result for counts of outcomes whose bit i is bit i of the program."""
+    width = sum(size for _, size in registers)
+    counts = {outcome_key(outcome, width): int(outcomes[outcome]) for outcome in sorted(outcomes)}
+    shots = sum(counts.values())
+    return Result(
+        counts=counts, shots=shots, backend=backend, job_id=job_id, registers=(*registers,)
+    )

@@ -1,0 +1,108 @@
+"""Makes a program into a circuit that a Qiskit backend takes, or says why it cannot be."""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from qiskit.circuit import QuantumCircuit
+from qiskit.providers import BackendV2
+from qiskit.transpiler import Target, generate_preset_pass_manager
+
+from cqasm_bridge.backends.job import Settings
+from cqasm_bridge.errors import CqasmError, plural, reported_as
+from cqasm_bridge.ir.idle import without_idle_steps
+from cqasm_bridge.ir.instruction import RESET, WAIT, Instruction
+from cqasm_bridge.ir.program import Program, error_at, names_in, rewrite
+from cqasm_bridge.ir.registers import Register
+from cqasm_bridge.qiskit_interop.exporter import export_circuit
+
+#: The one register of every circuit that is run. Qiskit's results break on names like `size`.
+OUTCOME_REGISTER = "c"
+
+_NEEDS = {RESET: "reset", WAIT: "delay"}
+#: Gates that are one pulse long. `rz` is usually free, so it does not tell a cycle.
+_PULSE_GATES = ("sx", "x", "rx", "ry", "r", "u", "u3", "h")
+
+
+def plain_circuit(program: Program, cycle_time: float | None = None) -> QuantumCircuit:
+    """Return the program with one register of qubits and one of bits."""
+    qubits, bits = Register("q", program.num_qubits), Register(OUTCOME_REGISTER, program.num_bits)
+    return export_circuit(
+        replace(program, qubit_registers=(qubits,), bit_registers=(bits,)), cycle_time
+    )
+
+
+def transpiled(
+    programs: Sequence[Program], backend: BackendV2, settings: Settings
+) -> list[QuantumCircuit]:
+    """Return programs that measure as circuits for the backend's target."""
+    target = backend.target
+    _check_job(backend, len(programs), settings.shots)
+    programs = [without_idle_steps(program) for program in programs]
+    for program in programs:
+        _check_program(program, backend, target)
+    level = settings.optimization_level
+    if level is None:  # A simulator's noise model should see the gates that were written.
+        level = 0 if target.build_coupling_map() is None else 2
+    with reported_as(f"cannot transpile for {backend.name}"):
+        manager = generate_preset_pass_manager(
+            level,
+            backend=backend,
+            initial_layout=settings.initial_layout and list(settings.initial_layout),
+            seed_transpiler=settings.seed,
+        )
+        return [manager.run(_timed_circuit(program, target)) for program in programs]
+
+
+def _check_job(backend: Any, count: int, shots: int) -> None:
+    configuration = backend.configuration() if hasattr(backend, "configuration") else None
+    most_shots = getattr(backend, "max_shots", None) or getattr(configuration, "max_shots", None)
+    is_simulator = getattr(configuration, "simulator", False)
+    if most_shots and shots > most_shots and not is_simulator:
+        raise CqasmError(f"{backend.name} takes at most {most_shots:,} shots, not {shots:,}")
+    if backend.max_circuits and count > backend.max_circuits:
+        raise CqasmError(
+            f"{backend.name} takes at most {plural(backend.max_circuits, 'program')} in a job"
+        )
+
+
+def _check_program(program: Program, backend: BackendV2, target: Target) -> None:
+    if target.num_qubits and program.num_qubits > target.num_qubits:
+        raise CqasmError(
+            f"the program has {program.num_qubits:,} qubits, "
+            f"but {backend.name} has only {target.num_qubits:,}"
+        )
+    available = set(target.operation_names)
+    for index, instruction in enumerate(program.instructions):
+        for needed in (_NEEDS.get(instruction.name), instruction.condition and "if_else"):
+            if needed and needed not in available:
+                raise error_at(program, index, f"{backend.name} has no '{needed}' instruction")
+
+
+def _timed_circuit(program: Program, target: Target) -> QuantumCircuit:
+    """Return the circuit, each wait lasting its cycles of the target's one-qubit gate time."""
+    cycle = _gate_time(target) if WAIT in names_in(program) else None
+    if cycle is None or not target.dt:  # Without a gate time, a cycle is the backend's `dt`.
+        return plain_circuit(program, cycle)
+    grid = math.lcm(target.granularity, target.pulse_alignment, target.acquire_alignment)
+    steps_per_cycle = cycle / target.dt / grid
+
+    def on_grid(_: int, instruction: Instruction) -> list[Instruction]:
+        if instruction.name != WAIT:
+            return [instruction]
+        steps = math.ceil(round(instruction.params[0] * steps_per_cycle, 6))
+        return [instruction._replace(params=(steps * grid,))]
+
+    return plain_circuit(rewrite(program, on_grid))
+
+
+def _gate_time(target: Target) -> float | None:
+    for name in _PULSE_GATES:
+        properties = target[name].values() if name in target else ()
+        if durations := [entry.duration for entry in properties if entry and entry.duration]:
+            return float(statistics.median_low(durations))
+    return None
