@@ -1,0 +1,57 @@
+"""Move quantum programs between cQASM, Qiskit and Cirq, exact down to the global phase."""
+
+from cqasm_bridge import limits, shorthand
+from cqasm_bridge.api import (
+    cross_check,
+    dump,
+    dumps,
+    equivalent,
+    from_cirq,
+    from_qiskit,
+    probabilities,
+    retrieve,
+    run,
+    statevector,
+    submit,
+    to_cirq,
+    to_qiskit,
+    unitary,
+)
+from cqasm_bridge.backends.job import Job
+from cqasm_bridge.backends.result import Result
+from cqasm_bridge.errors import CqasmError, CqasmWarning
+from cqasm_bridge.ir.program import Program
+from cqasm_bridge.notebook import load_ipython_extension as load_ipython_extension
+from cqasm_bridge.readers.dispatch import load, loads
+from cqasm_bridge.shorthand import from_shorthand
+from cqasm_bridge.verify.report import Report
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CqasmError",
+    "CqasmWarning",
+    "Job",
+    "Program",
+    "Report",
+    "Result",
+    "cross_check",
+    "dump",
+    "dumps",
+    "equivalent",
+    "from_cirq",
+    "from_qiskit",
+    "from_shorthand",
+    "limits",
+    "load",
+    "loads",
+    "probabilities",
+    "retrieve",
+    "run",
+    "shorthand",
+    "statevector",
+    "submit",
+    "to_cirq",
+    "to_qiskit",
+    "unitary",
+]

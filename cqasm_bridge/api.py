@@ -1,0 +1,238 @@
+"""The public functions. Each imports Qiskit or Cirq on first use, and only the one it needs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING, Any, overload
+
+from cqasm_bridge.backends.dispatch import request, run_programs, submit_job
+from cqasm_bridge.backends.job import Job
+from cqasm_bridge.backends.result import Result
+from cqasm_bridge.files import FilePath, write_atomically
+from cqasm_bridge.ir.measurements import outcome_width
+from cqasm_bridge.ir.program import Program
+from cqasm_bridge.ir.registers import outcome_key
+from cqasm_bridge.ir.rotation import Matrix
+from cqasm_bridge.ir.timing import checked_cycle_time
+from cqasm_bridge.readers.dispatch import ProgramLike, as_program
+from cqasm_bridge.simulator.outcomes import distribution
+from cqasm_bridge.simulator.states import statevector_of, unitary_of
+from cqasm_bridge.verify.checks import are_equivalent, check_conversions
+from cqasm_bridge.verify.report import Report
+from cqasm_bridge.writer.printing import program_bytes, program_text
+
+if TYPE_CHECKING:
+    import cirq
+    from qiskit import QuantumCircuit
+
+
+def dumps(program: ProgramLike, *, gate_set: str | Iterable[str] = "standard") -> str:
+    """Return a program as cQASM 3.
+
+    Args:
+        program: A `Program`, cQASM text, or a path.
+        gate_set: "standard" or "extended", both with modifiers; or a device's gate names, in
+            which case the text has those gates and no modifiers.
+    """
+    return program_text(as_program(program), gate_set)
+
+
+def dump(
+    program: ProgramLike, path: FilePath, *, gate_set: str | Iterable[str] = "standard"
+) -> None:
+    """Write `dumps(program)` to a file, in UTF-8. An error leaves an existing file whole."""
+    write_atomically(path, program_bytes(as_program(program), gate_set))
+
+
+def to_qiskit(program: ProgramLike, *, cycle_time: float | None = None) -> QuantumCircuit:
+    """Return a program as a Qiskit circuit with the same registers, unitary and global phase.
+
+    Args:
+        program: A `Program`, cQASM text, or a path.
+        cycle_time: The seconds in one cycle of `wait`. Without it, a cycle is one `dt`.
+    """
+    from cqasm_bridge.qiskit_interop.exporter import export_circuit
+
+    return export_circuit(as_program(program), checked_cycle_time(cycle_time))
+
+
+def from_qiskit(circuit: QuantumCircuit, *, cycle_time: float | None = None) -> Program:
+    """Return a Qiskit circuit as a program, exactly, or raise an error that names what cannot be.
+
+    Args:
+        circuit: The circuit. A transpiled one keeps its physical qubits.
+        cycle_time: The seconds in one cycle, for delays that are not in `dt`.
+    """
+    from cqasm_bridge.qiskit_interop.importer import import_circuit
+
+    return import_circuit(circuit, checked_cycle_time(cycle_time))
+
+
+def to_cirq(
+    program: ProgramLike,
+    *,
+    qubits: Iterable[cirq.Qid] | None = None,
+    cycle_time: float | None = None,
+) -> cirq.Circuit:
+    """Return a program as a Cirq circuit. Bit i of register `b` has the measurement key `b[i]`.
+
+    Args:
+        program: A `Program`, cQASM text, or a path.
+        qubits: One Cirq qubit for each of the program's. By default qubit i is `LineQubit(i)`.
+        cycle_time: The seconds in one cycle of `wait`. Without it, a wait is a tagged identity.
+    """
+    from cqasm_bridge.cirq_interop.exporter import export_circuit
+
+    return export_circuit(as_program(program), qubits, checked_cycle_time(cycle_time))
+
+
+def from_cirq(
+    circuit: cirq.AbstractCircuit,
+    *,
+    qubit_order: cirq.QubitOrderOrList | None = None,
+    cycle_time: float | None = None,
+) -> Program:
+    """Return a Cirq circuit as a program, exactly, or raise an error that names what cannot be.
+
+    Args:
+        circuit: The circuit.
+        qubit_order: The qubits, from index 0 up. By default `LineQubit(i)` is qubit i, and
+            other kinds are sorted.
+        cycle_time: The seconds in one cycle, for `cirq.WaitGate`.
+    """
+    from cqasm_bridge.cirq_interop.importer import import_circuit
+
+    return import_circuit(circuit, qubit_order, checked_cycle_time(cycle_time))
+
+
+def unitary(program: ProgramLike) -> Matrix:
+    """Return a program's matrix, global phase included. Qubit 0 is the lowest bit of an index."""
+    return unitary_of(as_program(program))
+
+
+def statevector(program: ProgramLike) -> Matrix:
+    """Return the state that a program makes from |0...0>. Qubit 0 is the lowest bit of an index."""
+    return statevector_of(as_program(program))
+
+
+def probabilities(program: ProgramLike) -> dict[str, float]:
+    """Return the exact probability of each outcome that can occur.
+
+    A key has all bits, the first declared on the right. A program that measures nothing has
+    every qubit measured at the end.
+    """
+    program = as_program(program)
+    width, found = outcome_width(program), distribution(program)
+    return {outcome_key(outcome, width): found[outcome] for outcome in sorted(found)}
+
+
+def cross_check(
+    program: ProgramLike,
+    *,
+    qiskit: QuantumCircuit | None = None,
+    cirq: cirq.AbstractCircuit | None = None,
+    up_to_global_phase: bool = False,
+) -> Report:
+    """Run a program's conversions on Aer and on Cirq, and compare them with the reference.
+
+    Args:
+        program: A `Program`, cQASM text, or a path.
+        qiskit: A circuit to check in place of `to_qiskit(program)`.
+        cirq: A circuit to check in place of `to_cirq(program)`.
+        up_to_global_phase: Accept a difference of global phase alone.
+
+    Raises:
+        CqasmError: If no method of comparison fits the program.
+    """
+    given = {name: item for name, item in (("qiskit", qiskit), ("cirq", cirq)) if item is not None}
+    return check_conversions(as_program(program), given, up_to_global_phase=up_to_global_phase)
+
+
+def equivalent(
+    a: ProgramLike | QuantumCircuit | cirq.AbstractCircuit,
+    b: ProgramLike | QuantumCircuit | cirq.AbstractCircuit,
+    *,
+    up_to_global_phase: bool = True,
+) -> bool:
+    """Tell whether two programs or circuits, in any mix, do the same.
+
+    A circuit is evaluated by its own framework, and a transpiled one through its layout.
+
+    Raises:
+        CqasmError: If no method of comparison fits.
+    """
+    return are_equivalent(a, b, up_to_global_phase=up_to_global_phase)
+
+
+@overload
+def run(
+    program: ProgramLike,
+    backend: object = "aer",
+    *,
+    shots: int = 1024,
+    seed: int | None = None,
+    executor: Executor | None = None,
+    optimization_level: int | None = None,
+    initial_layout: Sequence[int] | None = None,
+) -> Result: ...
+
+
+@overload
+def run(
+    program: list[Any] | tuple[ProgramLike, ...],
+    backend: object = "aer",
+    *,
+    shots: int = 1024,
+    seed: int | None = None,
+    executor: Executor | None = None,
+    optimization_level: int | None = None,
+    initial_layout: Sequence[int] | None = None,
+) -> list[Result]: ...
+
+
+def run(
+    program: ProgramLike | list[Any] | tuple[ProgramLike, ...],
+    backend: object = "aer",
+    *,
+    shots: int = 1024,
+    seed: int | None = None,
+    executor: Executor | None = None,
+    optimization_level: int | None = None,
+    initial_layout: Sequence[int] | None = None,
+) -> Any:
+    """Run a program and return its `Result`. A list goes as one job, and gives a list.
+
+    Args:
+        program: A `Program`, cQASM text, a path, or a list of those.
+        backend: "aer", "cirq" or "reference"; "fake_torino" and the like; "ibm_..." or "ibm"
+            for real hardware; any Qiskit `BackendV2`; or any `cirq.Sampler`.
+        shots: How often each program runs.
+        seed: Makes a simulation, and transpiling, repeat.
+        executor: Spreads a list of simulations over its workers.
+        optimization_level: The transpiler's, 0 to 3: by default 2, or 0 without a coupling map.
+        initial_layout: The physical qubit for each of the program's qubits.
+    """
+    programs, settings = request(program, shots, seed, optimization_level, initial_layout)
+    return run_programs(programs, backend, settings, executor)
+
+
+def submit(
+    program: ProgramLike | list[Any] | tuple[ProgramLike, ...],
+    backend: object = "aer",
+    *,
+    shots: int = 1024,
+    seed: int | None = None,
+    optimization_level: int | None = None,
+    initial_layout: Sequence[int] | None = None,
+) -> Job:
+    """Start what `run` would, and return the `Job` without waiting for it."""
+    programs, settings = request(program, shots, seed, optimization_level, initial_layout)
+    return submit_job(programs, backend, settings)
+
+
+def retrieve(job_id: str) -> Job:
+    """Return a job that was submitted to IBM hardware, from any process, by its id."""
+    from cqasm_bridge.backends.ibm import retrieve_job
+
+    return retrieve_job(job_id)

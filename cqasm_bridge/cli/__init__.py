@@ -1,0 +1,5 @@
+"""The `cqasm-bridge` command: arguments and display."""
+
+from cqasm_bridge.cli.commands import main
+
+__all__ = ["main"]

@@ -1,0 +1,109 @@
+"""The terminal: where text goes, and how the command ends."""
+
+from __future__ import annotations
+
+import logging
+import os
+import signal
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any, NoReturn
+
+import click
+
+from cqasm_bridge.errors import CqasmError, CqasmWarning, printable
+
+FAILURE = 1
+INTERRUPTED = 128 + signal.SIGINT
+CLOSED_PIPE = 141
+
+#: Work that ends sooner than this shows no progress bar.
+_PATIENCE_SECONDS = 1.0
+
+
+def show(text: object) -> None:
+    """Print a result."""
+    try:
+        click.echo(str(text))
+    except UnicodeEncodeError:
+        plain = str(text).replace("█", "#").encode("ascii", "backslashreplace").decode()
+        click.echo(plain)
+
+
+def tell(text: str, colour: str | None = None) -> None:
+    """Print a message. click drops the colour unless standard error is a terminal."""
+    click.secho(text, fg=None if os.environ.get("NO_COLOR") else colour, err=True)
+
+
+def tell_error(error: CqasmError) -> None:
+    """Print an error with its excerpt and hint."""
+    first, *rest = str(error).split("\n")
+    for line in (first if error.file or error.line else f"error: {first}", *rest):
+        is_hint, is_excerpt = line.startswith("hint: "), line.startswith("    ")
+        tell(line, "cyan" if is_hint else None if is_excerpt else "red")
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the fraction done, and draws it on a terminal for long work."""
+    started = time.monotonic()
+    with ExitStack() as stack:
+        bars: list[Any] = []
+
+        def advance(fraction: float) -> None:
+            if not bars and sys.stderr.isatty() and time.monotonic() - started > _PATIENCE_SECONDS:
+                bar = click.progressbar(length=100, label=printable(label), file=sys.stderr)
+                bars.append(stack.enter_context(bar))
+            for bar in bars:
+                bar.update(round(100 * fraction) - bar.pos)
+
+        yield advance
+        if bars:
+            advance(1.0)
+
+
+class Application(click.Group):
+    """Turns every way that a subcommand can end into a message and an exit status."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        # Aer logs the failures that are reported here anyway.
+        logging.getLogger("qiskit_aer").setLevel(logging.ERROR)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("always", CqasmWarning)
+                warnings.showwarning = _warning_printer()
+                return super().invoke(ctx)
+        except CqasmError as error:
+            tell_error(error)
+        except MemoryError:
+            tell("error: out of memory", "red")
+        except BrokenPipeError:
+            _leave_at_once(CLOSED_PIPE)
+        except OSError as error:
+            tell(f"error: {printable(error.strerror or str(error))}", "red")
+        except KeyboardInterrupt as interrupt:
+            for note in getattr(interrupt, "__notes__", ()):
+                tell(note)
+            _leave_at_once(INTERRUPTED)
+        raise click.exceptions.Exit(FAILURE)
+
+
+def _warning_printer() -> Callable[..., None]:
+    told: set[str] = set()
+
+    def print_once(message: Warning | str, *_: object, **_named: object) -> None:
+        if str(message) not in told:
+            told.add(str(message))
+            tell(f"warning: {printable(str(message))}", "yellow")
+
+    return print_once
+
+
+def _leave_at_once(status: int) -> NoReturn:
+    """Exit without flushing into a closed pipe, or waiting for a simulator's threads."""
+    if sys.stdout is sys.__stdout__:
+        os._exit(status)
+    sys.exit(status)

@@ -1,0 +1,138 @@
+"""Options that several subcommands share, and the inputs that they name."""
+
+from __future__ import annotations
+
+import functools
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cqasm_bridge import formats, limits
+from cqasm_bridge.errors import CqasmError
+from cqasm_bridge.files import read_bytes
+from cqasm_bridge.ir.program import Program
+from cqasm_bridge.readers.shorthand.reader import read_shorthand
+
+Command = Callable[..., None]
+
+_IMAGE_KINDS = ("png", "svg")
+
+
+@dataclass(frozen=True)
+class Input:
+    """A file, standard input, or shorthand from the command line."""
+
+    path: str | None
+    options: formats.ReadOptions
+    shorthand: str = ""
+
+    @property
+    def name(self) -> str:
+        """What to call it in messages."""
+        return "<shorthand>" if self.path is None else "<stdin>" if self.path == "-" else self.path
+
+    def read(self, reader: Callable[..., Any] = formats.read_any) -> Any:
+        """Return the program or circuit that it holds."""
+        if self.path is None:
+            return read_shorthand(self.shorthand, self.name, self.options.num_qubits)
+        if self.path == "-" and sys.stdin is None:
+            raise CqasmError("standard input is closed")
+        content = sys.stdin.buffer.read() if self.path == "-" else read_bytes(self.path)
+        return reader(content, self.name, self.options)
+
+    def program(self, cycle_time: float | None = None) -> Program:
+        """Return it as a program, whatever its format."""
+        return formats.imported(self.read(), cycle_time)
+
+
+def _limit_changes(_ctx: object, _param: object, entries: Sequence[str]) -> dict[str, int]:
+    changes = {}
+    for entry in entries:
+        name, _, number = entry.partition("=")
+        try:
+            with limits.override(**{name: int(number)}):
+                changes[name] = int(number)
+        except CqasmError as error:
+            raise click.BadParameter(str(error)) from None
+        except ValueError:
+            raise click.BadParameter(f"expected NAME=N, not {entry!a}") from None
+    return changes
+
+
+def reads_input(*, several: bool) -> Callable[[Command], Command]:
+    """Give a command its FILE argument and reading options, as `Input`s in its first argument."""
+
+    def decorate(command: Command) -> Command:
+        @click.argument("files", nargs=-1, metavar="[FILE]..." if several else "[FILE]")
+        @click.option("-e", "--shorthand", metavar="TEXT", help="Take shorthand instead of a file.")
+        @click.option(
+            "--qubits", type=click.IntRange(1), metavar="N", help="The width of shorthand."
+        )
+        @click.option("--strict", is_flag=True, help="Refuse what only we accept, with a warning.")
+        @click.option(
+            "--crk",
+            type=click.Choice(["2pi", "pi"]),
+            default="2pi",
+            show_default=True,
+            help="Whether CRk(k) is a phase of 2pi/2^k or of pi/2^k.",
+        )
+        @click.option(
+            "--limit",
+            "changes",
+            multiple=True,
+            metavar="NAME=N",
+            callback=_limit_changes,
+            help="Change a size limit, such as qubits=200000.",
+        )
+        @functools.wraps(command)
+        def with_inputs(
+            files: Sequence[str],
+            shorthand: str | None,
+            qubits: int | None,
+            strict: bool,
+            crk: str,
+            changes: dict[str, int],
+            **rest: Any,
+        ) -> None:
+            options = formats.ReadOptions(strict=strict, crk=crk, num_qubits=qubits)
+            inputs = [Input(path, options) for path in files]
+            inputs += [] if shorthand is None else [Input(None, options, shorthand)]
+            if not inputs:
+                raise click.UsageError("Give a FILE, '-' for standard input, or -e TEXT.")
+            if len(inputs) > 1 and not several:
+                raise click.UsageError("Give one input only.")
+            with limits.override(**changes):
+                command(inputs if several else inputs[0], **rest)
+
+        return with_inputs
+
+    return decorate
+
+
+def image_kind(path: str) -> str:
+    """Return "png" or "svg", by a file's suffix."""
+    kind = Path(path).suffix.lower().lstrip(".")
+    if kind not in _IMAGE_KINDS:
+        raise click.UsageError(f"A picture's name ends in .png or .svg, unlike {path!a}.")
+    return kind
+
+
+def _layout(_ctx: object, _param: object, text: str | None) -> list[int] | None:
+    try:
+        return None if text is None else [int(part) for part in text.split(",")]
+    except ValueError:
+        raise click.BadParameter("expected physical qubits, such as 4,5,6") from None
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+plot = click.option("--plot", metavar="FILE", help="Also save the histogram, as PNG or SVG.")
+cycle_time = click.option(
+    "--cycle-time", type=float, metavar="SECONDS", help="The length of one cycle of 'wait'."
+)
+initial_layout = click.option(
+    "--initial-layout", metavar="N,N,...", callback=_layout, help="The physical qubits to use."
+)

@@ -1,0 +1,118 @@
+"""Files in any format that the command takes, told apart by their content."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from cqasm_bridge.api import from_cirq, from_qiskit, to_cirq, to_qiskit
+from cqasm_bridge.errors import reported_as
+from cqasm_bridge.frameworks import framework_of
+from cqasm_bridge.ir.program import Program
+from cqasm_bridge.readers.decoding import clean_text
+from cqasm_bridge.readers.dispatch import (
+    is_shorthand_file,
+    looks_like_shorthand,
+    openqasm_version,
+    read_cqasm,
+)
+from cqasm_bridge.readers.shorthand.reader import read_shorthand
+from cqasm_bridge.verify.checks import check_pair
+from cqasm_bridge.verify.report import Report
+from cqasm_bridge.writer.printing import keeps_phase, parse_gate_set, program_bytes
+
+TITLES = {
+    "cqasm": "cQASM 3",
+    "qasm2": "OpenQASM 2",
+    "qasm3": "OpenQASM 3",
+    "qpy": "QPY",
+    "cirq": "Cirq JSON",
+}
+#: `.qasm` is missing on purpose: it is used for cQASM and OpenQASM alike.
+SUFFIXES = {".qasm2": "qasm2", ".qasm3": "qasm3", ".qpy": "qpy", ".json": "cirq"}
+
+_QPY_MARK = b"QISKIT"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """How to read cQASM and shorthand."""
+
+    strict: bool = False
+    crk: str = "2pi"
+    num_qubits: int | None = None
+
+
+def read_program(content: bytes | str, name: str, options: ReadOptions) -> Program:
+    """Read cQASM or shorthand."""
+    text = clean_text(content, name)
+    if is_shorthand_file(name) or looks_like_shorthand(text):
+        return read_shorthand(text, name, options.num_qubits)
+    return read_cqasm(text, name, strict=options.strict, crk=options.crk)
+
+
+def read_any(content: bytes, name: str, options: ReadOptions) -> Any:
+    """Return a `Program`, or for a framework's format, that framework's circuit."""
+    if content.startswith(_QPY_MARK):
+        kind, text = "qpy", ""
+    else:
+        text = clean_text(content, name)
+        version = openqasm_version(text)
+        if version is None and not text.lstrip().startswith(('{"', "{\n", "{ ")):
+            return read_program(text, name, options)
+        kind = "cirq" if version is None else "qasm2" if version < 3 else "qasm3"
+    with reported_as(f"cannot read it as {TITLES[kind]}", file=name):
+        if kind == "cirq":
+            return _read_cirq(text)
+        from cqasm_bridge.qiskit_interop import serial
+
+        if kind == "qasm2":
+            return serial.read_qasm2(text, os.path.dirname(name) or ".")
+        return serial.read_qpy(content) if kind == "qpy" else serial.read_qasm3(text)
+
+
+def _read_cirq(text: str) -> Any:
+    import cirq
+
+    circuit = cirq.read_json(json_text=text)
+    if not isinstance(circuit, cirq.AbstractCircuit):
+        raise ValueError("it holds no circuit")
+    return circuit
+
+
+def imported(item: Any, cycle_time: float | None = None) -> Program:
+    """Return what `read_any` gave as a program."""
+    if isinstance(item, Program):
+        return item
+    convert = from_qiskit if framework_of(item) == "qiskit" else from_cirq
+    return convert(item, cycle_time=cycle_time)
+
+
+def rendered(
+    program: Program, kind: str, gate_set: str | Iterable[str], cycle_time: float | None
+) -> bytes:
+    """Return a program as the content of a file."""
+    if kind == "cqasm":
+        return program_bytes(program, gate_set)
+    with reported_as(f"cannot write the program as {TITLES[kind]}"):
+        if kind == "cirq":
+            import cirq
+
+            return f"{cirq.to_json(to_cirq(program, cycle_time=cycle_time))}\n".encode()
+        from cqasm_bridge.qiskit_interop import serial
+
+        return serial.write(to_qiskit(program, cycle_time=cycle_time), kind)
+
+
+def check_rendered(
+    original: Any, program: Program, content: bytes, kind: str, gate_set: str | Iterable[str]
+) -> Report:
+    """Read back what `rendered` gave, and compare it with the input, phase too if it is kept."""
+    has_phase = kind in ("qpy", "cirq") or (
+        kind == "cqasm" and keeps_phase(program, parse_gate_set(gate_set))
+    )
+    written = read_any(content, "<output>", ReadOptions())
+    # The conversion keeps physical qubits, so it is those that must match.
+    return check_pair(original, written, up_to_global_phase=not has_phase, follow_layout=False)
