@@ -12,7 +12,7 @@ import numpy as np
 
 from cqasm_bridge.cirq_interop.gates import POWERS, ROTATIONS
 from cqasm_bridge.ir.fragment import Fragment, finite
-from cqasm_bridge.ir.gates import GATES, Action
+from cqasm_bridge.ir.gates import GATES, Action, phase_shift
 from cqasm_bridge.ir.instruction import Instruction
 from cqasm_bridge.ir.resolution import action_of, matrix_of
 from cqasm_bridge.ir.rotation import ROUNDING, X_AXIS, Y_AXIS, Z_AXIS, Axis, Matrix, Rotation
@@ -44,7 +44,10 @@ def known_gate(gate: Any) -> Fragment | None:
         angle, shift = finite(float(gate.exponent) * pi), finite(gate.global_shift)
         if not controls:
             return Fragment.of_action(action_of(Rotation(axis, angle, angle * (shift + 0.5))))
-        fragment = Fragment.of_action(action_of(Rotation(axis, angle, angle / 2), controls))
+        action = action_of(Rotation(axis, angle, angle / 2), controls)
+        if kind is cirq.CZPowGate and action != Action(1, "Z"):
+            action = phase_shift(1, angle)
+        fragment = Fragment.of_action(action)
         fragment.add_phase(angle * shift)
         return fragment
     if kind is cirq.CSwapGate:

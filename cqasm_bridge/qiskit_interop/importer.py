@@ -43,7 +43,7 @@ from cqasm_bridge.ir.timing import whole_cycles
 from cqasm_bridge.qiskit_interop.conditions import from_qiskit_condition
 from cqasm_bridge.qiskit_interop.operations import number, operation_fragment
 from cqasm_bridge.qiskit_interop.registers import registers_of
-from cqasm_bridge.qiskit_interop.standard import standard_name
+from cqasm_bridge.qiskit_interop.standard import operation_of
 from cqasm_bridge.qiskit_interop.standard_import import SAME_GATES
 from cqasm_bridge.qiskit_interop.synthesis import synthesised
 
@@ -91,20 +91,18 @@ class _Importer:
         operands: dict[object, tuple[int, ...]] = {}
         self._depth += 1
         for position, instruction in enumerate(circuit.data):
-            wires, operation = instruction.qubits, instruction.operation
+            wires = instruction.qubits
             qubits = operands.get(wires)
             if qubits is None:
                 qubits = operands[wires] = tuple([indices[wire] for wire in wires])
-            # Qiskit does not count a gate with open controls as standard.
-            name = instruction.is_standard_gate() and SAME_GATES.get(standard_name(operation) or "")
-            if name:
-                params = operation.params
-                if not params or (
-                    not instruction.is_parameterized() and math.isfinite(sum(params))
-                ):
-                    append(packed((name, qubits, tuple(map(float, params)), (), (), (), None)))
+            # Qiskit tells a standard gate by its type, and one with open controls is not.
+            name = instruction.is_standard_gate() and SAME_GATES.get(instruction.name)
+            if name and not instruction.is_parameterized():
+                params = tuple(map(float, instruction.params))
+                if math.isfinite(sum(params)):
+                    append(packed((name, qubits, params, (), (), (), None)))
                     continue
-            refusal = partial(_refusal, operation, position, qubits)
+            refusal = partial(_refusal, instruction, position, qubits)
             with explained(refusal) if self._depth == 1 else nullcontext():
                 self._add(fragment, instruction, qubits, circuit)
         self._depth -= 1
@@ -117,7 +115,7 @@ class _Importer:
         qubits: tuple[int, ...],
         circuit: QuantumCircuit,
     ) -> None:
-        operation = instruction.operation
+        operation = operation_of(instruction)
         bits = [circuit.find_bit(bit).index for bit in instruction.clbits]
         if isinstance(operation, Measure):
             fragment.instructions.append(measurement(qubits[0], bits[0]))
@@ -179,9 +177,9 @@ class _Importer:
         return unrolled
 
 
-def _refusal(operation: Any, position: int, qubits: Sequence[int]) -> str:
+def _refusal(instruction: CircuitInstruction, position: int, qubits: Sequence[int]) -> str:
     where = f"instruction {position}, on qubits {list(qubits[:8])}"
-    return f"cannot convert {quote(operation.name)} ({where})"
+    return f"cannot convert {quote(instruction.name)} ({where})"
 
 
 def _branches(operation: Any, circuit: QuantumCircuit) -> list[tuple[Condition, QuantumCircuit]]:

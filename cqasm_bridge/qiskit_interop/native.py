@@ -30,7 +30,7 @@ from qiskit_aer import AerSimulator
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, quote
-from cqasm_bridge.qiskit_interop.standard import has_open_controls, standard_name
+from cqasm_bridge.qiskit_interop.standard import has_open_controls, operation_of, standard_name
 from cqasm_bridge.simulator.matching import CHECKED_QUBITS, is_clifford
 
 
@@ -88,7 +88,7 @@ def _expand(
     for instruction in circuit.data:
         inner_qubits = [wire[qubit] for qubit in instruction.qubits]
         inner_clbits = [wire[clbit] for clbit in instruction.clbits]
-        for piece in _pieces(instruction.operation):
+        for piece in _pieces(operation_of(instruction)):
             if isinstance(piece, QuantumCircuit):
                 _expand(piece, result, inner_qubits, inner_clbits)
             else:

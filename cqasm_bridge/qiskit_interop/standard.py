@@ -26,7 +26,7 @@ def maker(name: str) -> Maker:
     member = _enum_member(prototype)
     if member is not None:
         return partial(CircuitInstruction.from_standard, member)
-    return lambda qubits, params: CircuitInstruction(prototype.base_class(*params), qubits)
+    return lambda qubits, params: CircuitInstruction(gate_object(name, params), qubits)
 
 
 def _enum_member(prototype: Gate) -> Any:
@@ -38,7 +38,19 @@ def _enum_member(prototype: Gate) -> Any:
 
 def gate_object(name: str, params: Sequence[float]) -> Gate:
     """Return a standard gate as an object."""
-    return _PROTOTYPES[name].base_class(*params)
+    gate = _PROTOTYPES[name].base_class(*params)
+    if gate.label is not None:  # A few come with one, and Aer's noise models match on labels.
+        gate.label = None
+    return gate
+
+
+def operation_of(instruction: CircuitInstruction) -> Any:
+    """Return what a circuit does here: to Qiskit, a subclass of a standard gate is that gate."""
+    operation = instruction.operation
+    if type(operation) in _NAMES or not instruction.is_standard_gate():
+        return operation
+    name = instruction.name
+    return gate_object(name, instruction.params) if name in _PROTOTYPES else operation
 
 
 def standard_name(operation: object) -> str | None:

@@ -10,7 +10,7 @@ from typing import Any
 
 Operation = Callable[..., Any]
 
-_LARGEST = 2**63 - 1
+_SMALLEST, _LARGEST = -(2**63), 2**63 - 1
 
 
 class BadValue(Exception):
@@ -27,11 +27,11 @@ def checked(operation: Operation, *operands: Any) -> Any:
         raise BadValue("the result is too large") from None
     except ValueError:
         raise BadValue("the result is not a finite real number") from None
-    if type(result) is int:
-        if not -_LARGEST - 1 <= result <= _LARGEST:
-            raise BadValue("the result does not fit in a 64-bit integer")
-    elif isinstance(result, float | complex) and not cmath.isfinite(result):
+    kind = type(result)
+    if (kind is float or kind is complex) and not cmath.isfinite(result):
         raise BadValue("the result is too large")
+    if kind is int and not _SMALLEST <= result <= _LARGEST:
+        raise BadValue("the result does not fit in a 64-bit integer")
     return result
 
 

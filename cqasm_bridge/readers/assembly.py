@@ -59,8 +59,7 @@ class Assembly:
 
     def add(self, item: _Item, line: int, weight: int = 1) -> None:
         """Append an item that stands for `weight` instructions."""
-        self.check_size()
-        if self.weight + weight > self._limit:
+        if weight > self.room():
             self._refuse(line)
         self.items.append(item)
         self.lines.append(line)
@@ -85,7 +84,7 @@ class Assembly:
     def barrier(self, operands: Sequence[Selection], line: int) -> None:
         """Append one barrier across the operands."""
         weight = sum(operand.size for operand in operands)
-        if self.weight + weight > self._limit:
+        if weight > self.room():
             self._refuse(line)
         qubits: dict[int, None] = {}
         for operand in operands:
@@ -95,7 +94,6 @@ class Assembly:
 
     def repeat(self, first_item: int, weight_before: int, times: int, line: int) -> None:
         """Make the items from `first_item` on happen `times` times."""
-        self.check_size()
         body = _Repeat(self.items[first_item:], self.lines[first_item:], times)
         weight = self.weight - weight_before
         if body.items and times > 1:
@@ -112,14 +110,12 @@ class Assembly:
         assert isinstance(item, _Spread)
         return item.templates[0].name, [*chain(*(part.elements() for part in item.qubits))]
 
-    def check_size(self) -> None:
-        """Refuse the program if instructions appended straight to `items` passed the limit."""
-        if self.weight > self._limit:
-            self._refuse(self.lines[self._limit - self.weight])
+    def room(self) -> int:
+        """Return how many instructions may still be appended straight to `items` and `lines`."""
+        return self._limit - len(self.items) - self._surplus
 
     def finish(self) -> tuple[tuple[Instruction, ...], array[int]]:
         """Return the instructions and their lines."""
-        self.check_size()
         if not self._needs_expanding:
             return tuple(self.items), self.lines  # type: ignore[arg-type]
         instructions, lines = _expanded(self.items, self.lines)

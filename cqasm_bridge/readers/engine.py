@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import copy
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from types import SimpleNamespace
 from typing import Any, ClassVar, NoReturn, TypeVar
 
@@ -18,15 +18,13 @@ from ply import lex, yacc
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, quote
-from cqasm_bridge.readers.source import Fault, Node, Source
+from cqasm_bridge.readers.source import Fault, Node, Source, node
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
-_node: Callable[[tuple[str, int, int]], Node] = partial(tuple.__new__, Node)
 
-_SEPARATORS = frozenset({"SEPARATOR", "PLAIN"})
 _DEPTH_CHANGE = {"LPAREN": 1, "LBRACKET": 1, "RPAREN": -1, "RBRACKET": -1}
 _DESCRIPTIONS = {
-    **dict.fromkeys((*_SEPARATORS, "$end"), "the end of the statement"),
+    "$end": "the end of the statement",
     "NAME": "a name",
     "INTEGER": "a whole number",
     "RAW_TEXT": "text in triple quotes",
@@ -61,8 +59,8 @@ class Syntax:
     """The tokens of a language.
 
     Attributes:
-        tokens: (kind, regular expression), tried in order. COMMENT is skipped. PLAIN is a run
-            of statements, each with the separator before it.
+        tokens: (kind, regular expression), tried in order. COMMENT is skipped, and
+            SEPARATOR, one character long, ends a statement.
         words: The kinds of particular names and symbols.
         precedence: (associativity, kind, ...), loosest first.
         statement: Matches the rest of a statement, to find where to go on after a fault.
@@ -84,30 +82,35 @@ class Reader:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.limits = limits.current()
-        self.takes_runs = False
         self.statement_start = 0
 
-    @rule("goal : program", "program : ", "program : program SEPARATOR")
-    def _nothing(self, *_: object) -> None:
+    @cached_property
+    def _machines(self) -> tuple[Any, Any]:
+        """This reading's own lexer and parser. A plain text never needs them."""
+        tables = _tables(type(self))
+        lexer = copy.copy(tables.lexer)
+        lexer.lexdata, lexer.reader = self.source.text, self
+        return lexer, copy.copy(tables.parser)
+
+    @rule("goal : STATEMENT", "goal : STATEMENT statement")
+    def _whole_statement(self, *_: object) -> None:
         pass
 
-    @rule("program : program SEPARATOR statement")
-    def _statement(self, *_: object) -> None:
-        pass
+    def read_statements(self) -> None:
+        """Read the whole text, reporting each statement that is wrong."""
+        position = -1
+        while position < len(self.source.text):
+            position = self.read_statement(position + 1)
 
-    def read_statements(self, start: int, end: int) -> None:
-        """Read a stretch of text, reporting each statement that is wrong."""
-        while True:
-            try:
-                self.parse("SEPARATOR", start, end)
-                return
-            except Fault as fault:
-                rest = re.compile(self.syntax.statement).match(
-                    self.source.text, self.statement_start
-                )
-                assert rest is not None
-                start = max(rest.end(), self.statement_start + 1)
-                self.recover(fault, rest.group())
+    def read_statement(self, start: int) -> int:
+        """Read one statement by the grammar, and return the offset of the separator after it."""
+        try:
+            return self.parse("STATEMENT", start, len(self.source.text))[1]
+        except Fault as fault:
+            rest = re.compile(self.syntax.statement).match(self.source.text, self.statement_start)
+            assert rest is not None
+            self.recover(fault, rest.group())
+            return rest.end()
 
     def recover(self, fault: Fault, statement: str) -> None:
         """Report a fault. A language may first look at the statement, to improve the hint."""
@@ -122,55 +125,46 @@ class Reader:
         """Return the fault for passing the limit on nesting."""
         return located(limits.refusal("nesting", "the statement"), at)
 
-    def parse(self, goal: str, start: int, end: int) -> Any:
-        """Parse a stretch of text as if the token `goal` stood before it."""
-        tables = _tables(type(self))
-        lexer, parser = copy.copy(tables.lexer), copy.copy(tables.parser)
-        lexer.lexdata, lexer.lexpos, lexer.lexlen, lexer.reader = self.source.text, start, end, self
+    def parse(self, goal: str, start: int, end: int) -> tuple[Any, int]:
+        """Parse up to a separator, as if the token `goal` came first. Return value and offset."""
+        lexer, parser = self._machines
+        lexer.lexpos, lexer.lexlen = start, end
         words, fold_case, nesting = self.syntax.words, self.syntax.fold_case, self.limits.nesting
-        first: Any = SimpleNamespace(type=goal, value=None)
-        depth, fresh, last_end = 0, goal == "SEPARATOR", start
+        depth, last_end, stop = 0, start, end
 
-        def next_token() -> Any:
-            nonlocal first, depth, fresh, last_end
-            if first:
-                token, first = first, None
-                return token
-            token = lexer.token()
-            if token is None:
-                return None
-            text, offset = token.value, token.lexpos
-            if token.type in _SEPARATORS:
-                if token.type == "PLAIN" and (depth or not self.takes_runs):
-                    token.type, text, lexer.lexpos = "SEPARATOR", text[0], offset + 1
-                if depth and text in words:
-                    token.type = words[text]  # Inside brackets, cQASM 1's `|` is an operator.
-                fresh = not depth
-            else:
-                if fresh:
-                    self.statement_start, fresh = offset, False
+        def tokens() -> Iterator[Any]:
+            nonlocal depth, last_end, stop
+            yield SimpleNamespace(type=goal, value=None)
+            while token := lexer.token():
+                text, offset = token.value, token.lexpos
+                if token.type == "SEPARATOR" and not depth:
+                    stop = offset
+                    return
+                if goal == "STATEMENT" and last_end == start:
+                    self.statement_start = offset
+                last_end = lexer.lexpos
                 if "−" in text and token.type in ("SYMBOL", "FLOAT"):
-                    self.pasted(Node(text, offset, lexer.lexpos))
+                    self.pasted(Node(text, offset, last_end))
                     text = text.replace("−", "-")
                 if fold_case:
                     text = text.lower()
+                # Inside brackets, this also makes cQASM 1's `|` an operator.
                 token.type = words.get(text, token.type)
+                token.value = node((text, offset, last_end))
                 depth += _DEPTH_CHANGE.get(token.type, 0)
                 if depth > nesting or len(parser.statestack) > _STACK_PER_LEVEL * (nesting + 1):
-                    raise self.too_deep(Node(text, offset, lexer.lexpos))
-            last_end = lexer.lexpos
-            token.value = _node((text, offset, last_end))
-            return token
+                    raise self.too_deep(token.value)
+                yield token
 
         def refuse(token: Any) -> NoReturn:
             expected = parser.action[parser.statestack[-1]].keys()
-            if token is None or token.type in _SEPARATORS:
+            if token is None or token.type == "SEPARATOR":
                 offset = token.value.start if token else last_end
                 raise self.unexpected("SEPARATOR", Node("", offset, offset), expected, depth > 0)
             raise self.unexpected(token.type, token.value, expected, depth > 0)
 
         parser.errorfunc = refuse
-        return parser.parseopt_notrack(lexer=lexer, tokenfunc=next_token)
+        return parser.parseopt_notrack(lexer=lexer, tokenfunc=partial(next, tokens(), None)), stop
 
     def unexpected(self, kind: str, at: Node, expected: Collection[str], inside: bool) -> Fault:
         """Return the fault for a token that the grammar does not take here."""

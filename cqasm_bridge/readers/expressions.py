@@ -12,7 +12,8 @@ from cqasm_bridge.errors import did_you_mean, plural, quote
 from cqasm_bridge.readers import arithmetic
 from cqasm_bridge.readers.arithmetic import BadValue, Operation, checked
 from cqasm_bridge.readers.engine import Reader, rule
-from cqasm_bridge.readers.source import Fault, Node
+from cqasm_bridge.readers.recipes import Recipe, Trace, recipe_from, replayed, taken_apart
+from cqasm_bridge.readers.source import Fault, Node, Source, node
 
 NUMBER_TOKENS = (
     ("FLOAT", r"(?:\d++\.\d*+|\.\d++)(?:[eE][-+−]?\d++)?|\d++[eE][-+−]?\d++"),
@@ -75,12 +76,46 @@ class ExpressionReader(Reader):
     #: Whether a quotient of integers is truncated where an integer is required.
     truncates: ClassVar[bool] = False
 
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self.recipes: dict[tuple[str, ...], Recipe] = {}
+        self._trace: Trace | None = None
+
+    @rule("goal : VALUES expressions")
+    def _value_list(self, _: None, values: list[Node]) -> list[Node]:
+        return values
+
+    def values(self, start: int, end: int) -> list[Node]:
+        """Return the values of the expressions in a stretch of text."""
+        values: list[Node] = self.parse("VALUES", start, end)[0]
+        return values
+
+    def numbers(self, start: int, end: int) -> list[Node]:
+        """As `values`, but parse only the first of texts that differ in their literals alone."""
+        shape, literals = taken_apart(self.source.text[start:end])
+        recipe = self.recipes.get(shape)
+        if recipe and (found := replayed(recipe, literals)):
+            return [node((value, start, end)) for value in found]
+        self._trace = []
+        try:
+            values = self.values(start, end)
+            self.recipes[shape] = recipe_from(self._trace, self.source.text, start, end)
+        finally:
+            self._trace = None
+        return values
+
+    def leaf(self, value: Any, token: Node) -> Node:
+        """Return the value of a literal or a name."""
+        if self._trace is not None:
+            self._trace.append((token, 0, value))
+        return node((value, token.start, token.end))
+
     @rule("expression : INTEGER")
     def integer_literal(self, token: Node) -> Node:
         digits = token.value.lstrip("0") or "0"
         if len(digits) > 19 or int(digits) >= 2**63:
             raise Fault(f"{quote(token.value)} does not fit in a 64-bit integer", token)
-        return Node(int(digits), token.start, token.end)
+        return self.leaf(int(digits), token)
 
     @rule("expression : FLOAT")
     def _float_literal(self, token: Node) -> Node:
@@ -91,12 +126,12 @@ class ExpressionReader(Reader):
             portable = re.sub("(?=[eE])", ".0", text)
             message = f"QuTech's tools refuse {quote(text)}, a float with no decimal point"
             self.source.tolerate("exponent", Fault(message, token, f"write {quote(portable)}"))
-        return Node(value, token.start, token.end)
+        return self.leaf(value, token)
 
     @rule("expression : NAME")
     def named(self, name: Node) -> Node:
         if name.value in self.constants:
-            return Node(self.constants[name.value], name.start, name.end)
+            return self.leaf(self.constants[name.value], name)
         hint = did_you_mean(name.value, self.constants)
         raise Fault(f"unknown name {quote(name.value)}", name, hint)
 
@@ -142,6 +177,8 @@ class ExpressionReader(Reader):
         return self._apply(symbol, self.operators[symbol.value, len(operands)], operands)
 
     def _apply(self, symbol: Node, operation: Operation, operands: Sequence[Any]) -> Any:
+        if self._trace is not None:
+            self._trace.append((symbol, len(operands), operation))
         quotients = [operand for operand in operands if type(operand) is Quotient]
         divides = self.truncates and symbol.value == "/"
         if not quotients and not divides:
@@ -156,9 +193,11 @@ class ExpressionReader(Reader):
             return _needed(truncated)
         return Quotient(real, truncated, quotients[0].division if quotients else symbol)
 
-    def real(self, node: Node) -> float:
+    def real(self, at: Node) -> float:
         """Return a value where any real number will do."""
-        value = node.value
+        value = at.value
+        if type(value) is float:
+            return value
         if type(value) is Quotient:
             message = "libqasm truncates a quotient of integers (1/2 is 0); here it is real"
             hint = "for the same value everywhere, give one operand a decimal point: 1.0/2"
@@ -166,14 +205,14 @@ class ExpressionReader(Reader):
                 self.source.tolerate("division", Fault(message, value.division, hint))
             value = _needed(value.real)
         if not isinstance(value, int | float):
-            raise Fault("expected a real number", node)
+            raise Fault("expected a real number", at)
         return float(value)
 
-    def integer(self, node: Node, role: str) -> int:
+    def integer(self, at: Node, role: str) -> int:
         """Return a value where an integer is required."""
-        value = _needed(_truncated(node.value))
+        value = _needed(_truncated(at.value))
         if not isinstance(value, int):
-            raise Fault(f"{role} must be an integer", node)
+            raise Fault(f"{role} must be an integer", at)
         return int(value)
 
 

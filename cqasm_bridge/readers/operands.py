@@ -9,6 +9,7 @@ from typing import Any
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import did_you_mean, plural, quote
+from cqasm_bridge.ir.instruction import Instruction, packed
 from cqasm_bridge.readers.assembly import Assembly
 from cqasm_bridge.readers.engine import located, rule
 from cqasm_bridge.readers.expressions import ExpressionReader
@@ -36,7 +37,7 @@ class OperandReader(ExpressionReader):
     @rule("expression : NAME")
     def named(self, name: Node) -> Node:
         if name.value in self.names:
-            return Node(self.names[name.value], name.start, name.end)
+            return self.leaf(self.names[name.value], name)
         if name.value in self.spoiled:
             raise Consequence("", name)
         raise Fault(f"unknown name {quote(name.value)}", name, self.hint_for_name(name.value))
@@ -107,6 +108,13 @@ class OperandReader(ExpressionReader):
             raise Fault("the number of cycles must not be negative", node)
         return count
 
+    def place(self, template: Instruction, operands: Sequence[Node], line: int) -> None:
+        """Append a gate for each row of its qubit operands."""
+        if qubits := single_qubits(operands):
+            self.assembly.add(packed((template[0], qubits, *template[2:])), line)
+        else:
+            self.assembly.spread([template], self.paired(operands, ["qubit"] * len(operands)), line)
+
     def paired(self, nodes: Sequence[Node], kinds: Sequence[str]) -> list[Selection]:
         """Return operands that pair up element by element, with no qubit twice in a row."""
         operands = [self.selection(node, kind) for node, kind in zip(nodes, kinds, strict=True)]
@@ -123,3 +131,18 @@ class OperandReader(ExpressionReader):
             if walkable and any(map(operator.eq, left.elements(), right.elements())):
                 raise Fault("one gate uses the same qubit twice", node)
         return operands
+
+
+def single_qubits(operands: Sequence[Node]) -> tuple[int, ...] | None:
+    """Return the qubits, if each operand is one qubit and all differ."""
+    qubits = []
+    for value, _, _ in operands:
+        if type(value) is not Selection or value.size != 1 or value.kind != "qubit":
+            return None
+        qubits.append(value.ranges[0][0])
+    return tuple(qubits) if are_distinct(qubits) else None
+
+
+def are_distinct(qubits: Sequence[int]) -> bool:
+    """Tell whether no qubit occurs twice."""
+    return len(set(qubits)) == len(qubits)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from cqasm_bridge.errors import CqasmError, place, printable, warn
@@ -16,6 +18,10 @@ class Node(NamedTuple):
     value: Any
     start: int
     end: int
+
+
+#: Makes a node from a tuple, in half the time. For inner loops.
+node: Callable[[tuple[Any, int, int]], Node] = partial(tuple.__new__, Node)
 
 
 class Fault(Exception):

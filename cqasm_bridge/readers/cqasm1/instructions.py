@@ -94,7 +94,7 @@ class InstructionReader(PlainReader):
         else:
             template = GATE_NAMES[name.value]
             arity = GATES[template.name].num_qubits
-            has_parameter = bool(GATES[template.name].parameters) and not template.params
+            has_parameter = takes_parameter(template)
             last = " and k" if name.value == "crk" else " and an angle" * has_parameter
             _expect(name, operands, plural(arity, "qubit") + last, arity + has_parameter)
             if name.value == "crk":
@@ -102,10 +102,10 @@ class InstructionReader(PlainReader):
                 template = template._replace(params=(k,))
             elif has_parameter:
                 template = Instruction(template.name, params=(self.real(operands[-1]),))
-        qubits = self.paired(operands[:arity], ["qubit"] * arity)
-        if condition != NEVER:
-            template = template._replace(condition=condition) if condition else template
-            self.assembly.spread([template], qubits, self.line)
+        if condition == NEVER:
+            self.paired(operands[:arity], ["qubit"] * arity)
+        else:
+            self.place(template._replace(condition=condition), operands[:arity], self.line)
 
     def _matrix_gate(self, node: Node) -> Instruction:
         rows = node.value.rows if isinstance(node.value, MatrixValue) else ()
@@ -184,6 +184,11 @@ class InstructionReader(PlainReader):
     def _everything(self) -> Selection:
         self.uses_width = True
         return Selection.span("qubit", 0, self.width)
+
+
+def takes_parameter(template: Instruction) -> bool:
+    """Tell whether an entry of `GATE_NAMES` has its parameter after its qubits."""
+    return bool(GATES[template.name].parameters) and not template.params
 
 
 def _expect(name: Node, operands: Sequence[Node], description: str, *counts: int) -> None:

@@ -9,19 +9,20 @@ from typing import Any, NamedTuple
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, quote
 from cqasm_bridge.ir.conditions import Condition, both
+from cqasm_bridge.ir.gates import GATES
 from cqasm_bridge.ir.instruction import PASSIVE, RESET, Instruction
 from cqasm_bridge.ir.program import Program, names_in, rewrite
 from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.readers.cqasm1 import values
-from cqasm_bridge.readers.cqasm1.instructions import GATE_NAMES, InstructionReader
+from cqasm_bridge.readers.cqasm1.instructions import GATE_NAMES, InstructionReader, takes_parameter
 from cqasm_bridge.readers.cqasm1.syntax import (
     BRACE,
-    PLAIN_GATE,
-    PLAIN_ITEM,
+    PLAIN_STATEMENT,
     REFUSED_KEYWORDS,
     SYNTAX,
 )
 from cqasm_bridge.readers.engine import located, rule
+from cqasm_bridge.readers.plain import Template
 from cqasm_bridge.readers.selection import Selection
 from cqasm_bridge.readers.source import Fault, Node, Source
 
@@ -52,7 +53,7 @@ class Cqasm1Reader(InstructionReader):
     """Reads one cQASM 1 text."""
 
     syntax = SYNTAX
-    plain_item = PLAIN_ITEM
+    plain_statement = PLAIN_STATEMENT
     operators = values.OPERATORS
     functions = values.FUNCTIONS
     constants = values.CONSTANTS
@@ -69,7 +70,7 @@ class Cqasm1Reader(InstructionReader):
 
     def read(self) -> None:
         """Read the whole text."""
-        self.read_statements(0, len(self.source.text))
+        self.read_statements()
         self.assembly.repeat(*self._subcircuit)
         self._check_braces()
 
@@ -261,15 +262,11 @@ class Cqasm1Reader(InstructionReader):
             count += 1
         self.perform(name, operands[count:], _condition(operands[:count]))
 
-    def read_plain(self, start: int, end: int) -> bool:
-        match = PLAIN_GATE.fullmatch(self.source.text, start, end)
-        if match is None or match[1].lower() not in GATE_NAMES:
-            return False
-        operands = self.plain_operands(*match.span(2))
-        if match[3]:
-            operands.append(Node(float(match[3]), *match.span(3)))
-        self.perform(Node(match[1].lower(), *match.span(1)), operands)
-        return True
+    def plain_gate(self, match: re.Match[str]) -> Template | None:
+        template = GATE_NAMES.get(match["head"].lower())
+        if template is None or takes_parameter(template) != bool(match["angle"]):
+            return None
+        return template, GATES[template.name].num_qubits
 
 
 def _condition(tests: Sequence[Node]) -> Condition:

@@ -10,7 +10,7 @@ import re
 from cqasm_bridge.ir.registers import IDENTIFIER
 from cqasm_bridge.readers.engine import Syntax
 from cqasm_bridge.readers.expressions import NUMBER_TOKENS, PRECEDENCE, SYMBOL, SYMBOL_KINDS
-from cqasm_bridge.readers.plain import LITERAL, OPERAND, OPERANDS, item_of, run_of
+from cqasm_bridge.readers.plain import LITERAL, OPERANDS, statement_pattern
 
 #: Keywords of versions 1.1 and 1.2, with what they belong to.
 REFUSED_KEYWORDS = {
@@ -29,18 +29,18 @@ _ANNOTATION = rf"@[ \t]*+\w++\.\w++(?:[ \t]*+{_ARGUMENTS})?+"
 _IGNORED = rf"{_LINE_COMMENT}|/\*[\s\S]*?\*/|\\[ \t]*+\n|{_ANNOTATION}"
 _UNCLOSED = r'(?:/\*|")[\s\S]*+'
 
-_NAME = rf"(?:[cC]-|cond ?\({OPERAND}\) *+)?+{IDENTIFIER}"
-_TO_ANGLE = rf"{_NAME}[ \t]++{OPERANDS}[ \t]*+,[ \t]*+"
-_STATEMENT = rf"{_NAME}(?:[ \t]++(?:{OPERANDS}(?:[ \t]*+,[ \t]*+(?:{LITERAL}|\d++))?+|\d++))?+"
+_GATE = (
+    rf"(?P<head>{IDENTIFIER})[ \t]++(?P<operands>{OPERANDS})"
+    rf"(?:[ \t]*+,[ \t]*+(?P<angle>{LITERAL}))?+"
+)
+_OTHER = r'(?:[^\n;{}|#"@/\\]++|/(?!\*)|\|\|)++'
 
-PLAIN_ITEM = item_of(_SEPARATOR, rf"({_TO_ANGLE})({LITERAL})()", _STATEMENT, _LINE_COMMENT)
-PLAIN_GATE = re.compile(rf"({IDENTIFIER})[ \t]++({OPERANDS})(?:[ \t]*+,[ \t]*+({LITERAL}))?", re.A)
+PLAIN_STATEMENT = statement_pattern(_SEPARATOR, _GATE, _OTHER, _LINE_COMMENT)
 #: Finds the braces that are not inside a comment or a string.
 BRACE = re.compile(rf"{_IGNORED}|{_STRING}|{_UNCLOSED}|([{{}}])", re.ASCII)
 
 SYNTAX = Syntax(
     tokens=(
-        ("PLAIN", run_of(_SEPARATOR, _STATEMENT, _LINE_COMMENT)),
         ("SEPARATOR", _SEPARATOR),
         ("VERSION", r"(?i:version)[ \t\u00a0]++\d++(?:\.\d++)*+"),
         ("CONDITIONAL", rf"[cC]-{IDENTIFIER}(?=[ \t\u00a0]++[\w(!])"),

@@ -20,22 +20,24 @@ from cqasm_bridge.ir.instruction import (
     Instruction,
     Modifier,
     measurement,
+    packed,
 )
 from cqasm_bridge.ir.program import Program
-from cqasm_bridge.ir.registers import IDENTIFIER, Register
+from cqasm_bridge.ir.registers import IDENTIFIER, KEYWORDS, Register
 from cqasm_bridge.ir.text import gate_text
 from cqasm_bridge.readers.cqasm3 import hints
 from cqasm_bridge.readers.cqasm3.syntax import (
-    HEAD,
+    COMMON_STATEMENT,
     HEAD_PART,
     LITERAL_ARGUMENTS,
-    PLAIN_ITEM,
+    PLAIN_STATEMENT,
     SYNTAX,
 )
 from cqasm_bridge.readers.engine import located, rule
-from cqasm_bridge.readers.plain import PlainReader
+from cqasm_bridge.readers.operands import are_distinct
+from cqasm_bridge.readers.plain import PlainReader, Template
 from cqasm_bridge.readers.selection import Selection
-from cqasm_bridge.readers.source import Fault, Node, Source
+from cqasm_bridge.readers.source import Fault, Node, Source, node
 
 _DECLARATION = re.compile(r"(qubits|q?u?bit|[qc]reg)\b", re.IGNORECASE)
 _Call = tuple[Node, Sequence[Node]]
@@ -55,7 +57,7 @@ class Cqasm3Reader(PlainReader):
     """Reads one cQASM 3 text."""
 
     syntax = SYNTAX
-    plain_item = PLAIN_ITEM
+    plain_statement = PLAIN_STATEMENT
     truncates = True
 
     def __init__(self, source: Source, *, crk_offset: int = 0, fast: bool = True) -> None:
@@ -65,13 +67,11 @@ class Cqasm3Reader(PlainReader):
         self._sizes = {"qubit": 0, "bit": 0}
         self._has_version = False
         self._inits: dict[int, Node] = {}
-        self._heads: dict[str, _Head] = {}
 
     def read(self) -> Program:
         """Return the program, or raise its errors."""
-        self.read_statements(0, len(self.source.text))
+        self.read_statements()
         self._check_inits()
-        self.assembly.check_size()
         self.source.conclude()
         instructions, lines = self.assembly.finish()
         qubits, bits = map(tuple, self._registers.values())
@@ -89,13 +89,13 @@ class Cqasm3Reader(PlainReader):
     def _version(self, token: Node) -> None:
         if self._has_version:
             raise Fault("a program has one version statement, at its start", token)
-        self._has_version = True
         if not token.value.isascii():
             self.pasted(token)
         number = token.value.split()[1]
         if not re.fullmatch(r"0*+3(\.0++)?", number):
             hint = "the versions that can be read are 3.0 and 1.x"
             raise Fault(f"unknown cQASM version {quote(number)}", token, hint, fatal=True)
+        self._has_version = True
 
     @rule("statement : VERSION")
     def _no_version(self, token: Node) -> None:
@@ -168,7 +168,8 @@ class Cqasm3Reader(PlainReader):
             )
         leading = values if _is_operand(values) else ()
         params = self._parameters(name, gate.parameters, () if leading else values)
-        template = Instruction(gate.name, (), params, tuple([link.value for link in chain]))
+        modifiers = tuple([link.value for link in chain]) if chain else ()
+        template = packed((gate.name, (), params, modifiers, (), (), None))
         arity = gate.num_qubits
         for link in reversed(chain):
             if arity > 1:
@@ -190,7 +191,7 @@ class Cqasm3Reader(PlainReader):
             raise Fault(message, name, f"its form is '{form}'")
         if name.value == "CRk":
             return (min(self.integer(values[0], "k") + self._crk_offset, 2**63 - 1),)
-        params = tuple([self.real(value) for value in values])
+        params = tuple(map(self.real, values))
         if "z" in expected and not any(params[:3]):
             raise Fault("the axis must not be zero", Node(None, values[0].start, values[2].end))
         return params
@@ -215,8 +216,7 @@ class Cqasm3Reader(PlainReader):
             raise Fault(
                 message, head.name, "for several qubits, write q[0, 1]" if several else None
             )
-        qubits = self.paired(operands, ["qubit"] * head.arity)
-        self.assembly.spread([head.template], qubits, self.line)
+        self.place(head.template, operands, self.line)
 
     @rule("target : NAME", "target : NAME LBRACKET indices RBRACKET")
     def _target(self, name: Node, *index: Any) -> Node:
@@ -266,49 +266,53 @@ class Cqasm3Reader(PlainReader):
         touched: set[int] = set()
         for position in range(max(self._inits, default=-1) + 1):
             name, qubits = self.assembly.operands_of(position)
-            if name == INIT and (len(set(qubits)) < len(qubits) or not touched.isdisjoint(qubits)):
+            if name == INIT and not (are_distinct(qubits) and touched.isdisjoint(qubits)):
                 message = "init takes only a qubit that nothing but barrier and wait has touched"
                 self.source.report(Fault(message, self._inits[position], "use 'reset' instead"))
             if name not in PASSIVE or name == INIT:
                 touched.update(qubits)
 
-    def may_remember(self, instruction: Instruction) -> bool:
-        return instruction.name != INIT  # Its place is needed, should it turn out to be illegal.
-
-    def forget(self) -> None:
-        super().forget()
-        self._heads.clear()
-
-    def read_plain(self, start: int, end: int) -> bool:
-        text = self.source.text
-        match = HEAD.match(text, start, end)
-        if match is None or text.find("=", start, end) >= 0:
-            return False
-        head = self._heads.get(match[0]) or self._plain_head(*match.span())
-        if head is None or head.leading:
-            return False
-        self._heads[match[0]] = head
-        self._place(head, self.plain_operands(match.end(), end))
-        return True
-
-    def _plain_head(self, start: int, end: int) -> _Head | None:
-        *links, last = HEAD_PART.finditer(self.source.text, start, end)
+    def plain_gate(self, match: re.Match[str]) -> Template | None:
+        end = match.end("angle") + 1 if match["angle"] else match.end("head")
+        *links, last = HEAD_PART.finditer(self.source.text, match.start("head"), end)
+        if last[1] not in GATES:
+            return None
         chain: list[Node] = []
         for link in links:
-            keyword, values = Node(link[1], *link.span(1)), self._plain_arguments(link)
+            keyword, values = _token(link, 1), self._plain_arguments(link)
             if (link[1], len(values)) not in (("inv", 0), ("ctrl", 0), ("pow", 1)):
                 return None
             self._next_modifier(chain, self._modifier(keyword, keyword, *values))
-        return self._gate(chain, (Node(last[1], *last.span(1)), self._plain_arguments(last)))
+        head = self._gate(chain, (_token(last, 1), self._plain_arguments(last)))
+        return None if head.leading else (head.template, head.arity)
 
     def _plain_arguments(self, part: re.Match[str]) -> list[Node]:
         if part[2] is None:
             return []
         start, end = part.span(2)
         if LITERAL_ARGUMENTS.fullmatch(part[2]):
-            return [Node(float(literal), start, end) for literal in part[2][1:-1].split(",")]
-        values: list[Node] = self.parse("VALUES", start + 1, end - 1)
-        return values
+            return [node((float(literal), start, end)) for literal in part[2][1:-1].split(",")]
+        return self.numbers(start + 1, end - 1)
+
+    def plain_other(self, start: int, end: int) -> bool:
+        match = COMMON_STATEMENT.fullmatch(self.source.text, start, end)
+        if match is None or match["name"] in KEYWORDS:
+            return False
+        if match["version"]:
+            self._version(_token(match, "version"))
+        elif match["type"]:
+            keyword, size, name = (_token(match, group) for group in ("type", "size", "name"))
+            self._declaration(keyword, *([size, size] if size.value else []), name)
+        else:
+            bits, qubits = (
+                self.plain_operands(*match.span(side))[0] for side in ("bits", "qubits")
+            )
+            self._measure(bits, bits, (_token(match, "measure"), ()), qubits)
+        return True
+
+
+def _token(match: re.Match[str], group: int | str) -> Node:
+    return node((match[group], *match.span(group)))
 
 
 def _is_operand(values: Sequence[Node]) -> bool:

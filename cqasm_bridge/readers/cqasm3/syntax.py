@@ -8,7 +8,7 @@ from cqasm_bridge.ir.instruction import NAMED_AXES
 from cqasm_bridge.ir.registers import IDENTIFIER, KEYWORDS
 from cqasm_bridge.readers.engine import Syntax
 from cqasm_bridge.readers.expressions import NUMBER_TOKENS, PRECEDENCE, SYMBOL, SYMBOL_KINDS
-from cqasm_bridge.readers.plain import LITERAL, OPERAND, OPERANDS, item_of, run_of
+from cqasm_bridge.readers.plain import LITERAL, OPERAND, OPERANDS, statement_pattern
 
 _SEPARATOR = r"[\n;]"
 _LINE_COMMENT = r"//[^\n]*+"
@@ -18,23 +18,32 @@ _UNCLOSED = r"(?:/\*|''')[\s\S]*+"
 
 _FLAT = r"[\w.+\-*%, ]++|/(?![/*])"
 _ARGUMENTS = rf"\((?:{_FLAT}|\((?:{_FLAT}|\((?:{_FLAT})++\))++\))++\)"
-_HEAD = rf"{IDENTIFIER}(?:{_ARGUMENTS})?+(?:\.{IDENTIFIER}(?:{_ARGUMENTS})?+)*+"
-_MEASUREMENT = rf"{OPERAND}[ \t]*+=[ \t]*+measure[XYZ]?+[ \t]++{OPERAND}"
-_STATEMENT = rf"{_HEAD}[ \t]*+{OPERANDS}|{_MEASUREMENT}"
-_WITH_ANGLE = rf"([\w.]++)\(({LITERAL})\)[ \t]*+({OPERANDS})"
+_HEAD = rf"{IDENTIFIER}(?:(?:(?<=pow){_ARGUMENTS})?+\.{IDENTIFIER})*+"
+_GATE = (
+    rf"(?P<head>{_HEAD}(?:(?=\({LITERAL}\))|(?:{_ARGUMENTS})?+))(?:\((?P<angle>{LITERAL})\))?+"
+    rf"[ \t]*+(?P<operands>{OPERANDS})"
+)
+_OTHER = r"(?:[^\n;'/]++|/(?![/*]))++"
 # A block comment counts only where it ends its line.
 _TRAILER = rf"{_LINE_COMMENT}|/\*(?:[^\n*]++|\*(?!/))*+\*/[ \t]*+"
+_VERSION = r"version[ \t\u00a0]++\d++(?:\.\d++)?+"
 
-PLAIN_ITEM = item_of(_SEPARATOR, _WITH_ANGLE, _STATEMENT, _TRAILER)
-HEAD = re.compile(_HEAD, re.ASCII)
+PLAIN_STATEMENT = statement_pattern(_SEPARATOR, _GATE, _OTHER, _TRAILER)
 HEAD_PART = re.compile(rf"({IDENTIFIER})({_ARGUMENTS})?+", re.ASCII)
 LITERAL_ARGUMENTS = re.compile(rf"\({LITERAL}(?:, *+{LITERAL})*+\)", re.ASCII)
+#: The statements that nearly every program has, so that a plain one needs no grammar tables.
+COMMON_STATEMENT = re.compile(
+    rf"(?:(?P<version>{_VERSION})"
+    rf"|(?P<type>qubit|bit)\b(?:\[(?P<size>\d++)\])?+[ \t]*+(?P<name>{IDENTIFIER})"
+    rf"|(?P<bits>{OPERAND})[ \t]*+=[ \t]*+(?P<measure>measure[XYZ]?+)[ \t]++(?P<qubits>{OPERAND})"
+    r")[ \t]*+",
+    re.ASCII,
+)
 
 SYNTAX = Syntax(
     tokens=(
-        ("PLAIN", run_of(_SEPARATOR, _STATEMENT, _TRAILER)),
         ("SEPARATOR", _SEPARATOR),
-        ("VERSION_NUMBER", r"version[ \t\u00a0]++\d++(?:\.\d++)?+"),
+        ("VERSION_NUMBER", _VERSION),
         ("NAME", IDENTIFIER),
         *NUMBER_TOKENS,
         ("COMMENT", f"{_LINE_COMMENT}|{_BLOCK_COMMENT}"),

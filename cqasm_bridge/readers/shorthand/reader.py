@@ -77,7 +77,7 @@ class ShorthandReader(ExpressionReader):
 
     def read(self) -> None:
         """Read the whole text, or raise its errors."""
-        self.read_statements(0, len(self.source.text))
+        self.read_statements()
         if self.source.faults:  # Leniencies concern QuTech's tools, which never see shorthand.
             self.source.conclude()
 
