@@ -24,7 +24,8 @@ class Limits:
         simulator_bytes: Size of the amplitudes that a simulation holds at one time.
         branches: Measurement histories that the reference simulator follows at one time.
         matrix_qubits: Width of a gate that has to be synthesised from its matrix.
-        condition_bits: Bits in a condition that has to be tabulated.
+        condition_bits: Bits that a condition of cQASM 1 lists.
+        tabulated_bits: Bits in a condition that needs a truth table, such as an exclusive or.
         shots: Shots of one program.
     """
 
@@ -35,7 +36,8 @@ class Limits:
     simulator_bytes: int = 2**31
     branches: int = 2**16
     matrix_qubits: int = 8
-    condition_bits: int = 12
+    condition_bits: int = 1000
+    tabulated_bits: int = 8
     shots: int = 100_000_000
 
 
@@ -46,7 +48,8 @@ _NOUNS = {
     "simulator_bytes": "bytes of simulator memory",
     "branches": "measurement branches",
     "matrix_qubits": "qubits in a gate given by its matrix",
-    "condition_bits": "bits in a condition of this kind",
+    "condition_bits": "bits in one condition",
+    "tabulated_bits": "bits in a truth table",
 }
 
 

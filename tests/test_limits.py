@@ -40,6 +40,12 @@ def test_a_limit_is_exact_and_can_be_raised(name, text):
     assert cb.loads(text(11)).num_qubits
 
 
+def test_a_condition_that_needs_too_large_a_truth_table():
+    with pytest.raises(cb.CqasmError, match="8 bits in a truth table") as caught:
+        cb.loads(v1(f"cond ({' ^^ '.join(f'b{bit}' for bit in range(9))}) x q0", 9))
+    assert caught.value.line == 3
+
+
 def test_the_defaults():
     limits = cb.limits.current()
     assert (limits.qubits, limits.bits, limits.instructions, limits.nesting) == (

@@ -8,7 +8,11 @@ from numbers import Integral
 import cirq
 
 from cqasm_bridge import limits
+from cqasm_bridge.cirq_interop.tags import OVERWRITTEN
 from cqasm_bridge.errors import CqasmError, quote
+
+#: Numbers of operations and of measured bits.
+_Size = tuple[int, int]
 
 
 def require_bound(operation: cirq.Operation) -> None:
@@ -22,7 +26,9 @@ def require_bound(operation: cirq.Operation) -> None:
 
 def require_unrollable(operation: cirq.CircuitOperation) -> None:
     """Refuse a loop that is endless or too long, without unrolling it."""
-    limits.require("instructions", _size(operation, {}, 1), "it")
+    operations, records = _size(operation, {}, 1)
+    limits.require("instructions", operations, "it")
+    limits.require("bits", records, "it")
 
 
 def unrolled(operation: cirq.CircuitOperation) -> Iterator[cirq.Operation]:
@@ -31,18 +37,25 @@ def unrolled(operation: cirq.CircuitOperation) -> Iterator[cirq.Operation]:
         yield from operation.mapped_circuit().all_operations()
 
 
-def _size(operation: cirq.CircuitOperation, known: dict[int, int], depth: int) -> int:
+def _size(operation: cirq.CircuitOperation, known: dict[int, _Size], depth: int) -> _Size:
     limits.require("nesting", depth, "it")
     if operation.repeat_until is not None:
         raise CqasmError("repeat_until is a while loop, which cQASM does not have")
     if id(operation.circuit) not in known:
-        total = 0
+        sizes = [(0, 0)]
         for inner in operation.circuit.all_operations():
             bare = inner.without_classical_controls().untagged
             while isinstance(bare, cirq.ControlledOperation):
                 bare = bare.sub_operation.untagged
-            total += _size(bare, known, depth + 1) if isinstance(bare, cirq.CircuitOperation) else 1
-        known[id(operation.circuit)] = max(total, 1)
+            if isinstance(bare, cirq.CircuitOperation):
+                sizes.append(_size(bare, known, depth + 1))
+            else:
+                keeps = (
+                    isinstance(bare.gate, cirq.MeasurementGate) and OVERWRITTEN not in inner.tags
+                )
+                sizes.append((1, len(bare.qubits) * keeps))
+        known[id(operation.circuit)] = max(sum(s[0] for s in sizes), 1), sum(s[1] for s in sizes)
     # A symbolic count is either bound by an enclosing operation, or refused by name later.
     times = abs(int(operation.repetitions)) if isinstance(operation.repetitions, Integral) else 1
-    return known[id(operation.circuit)] * times
+    operations, records = known[id(operation.circuit)]
+    return operations * times, records * times

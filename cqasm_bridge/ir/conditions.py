@@ -59,7 +59,15 @@ def negation(condition: Condition) -> Condition:
     """Return the condition that holds exactly when this one does not."""
     if len(condition) == 1:
         return matching(condition[0].pairs(), equal=not condition[0].equal)
-    return tabulated(bits_of(condition), lambda digits: not holds(condition, _as_integer(digits)))
+    masks = [
+        (_packed(dict.fromkeys(t.bits, 1)), _packed(dict(t.pairs())), t.equal) for t in condition
+    ]
+
+    def fails(digits: Mapping[int, int]) -> bool:
+        memory = _packed(digits)
+        return any((memory & mask == value) != equal for mask, value, equal in masks)
+
+    return tabulated(bits_of(condition), fails)
 
 
 def either(left: Condition, right: Condition) -> Condition:
@@ -74,7 +82,7 @@ def differing(left: Condition, right: Condition) -> Condition:
 
 def tabulated(bits: Sequence[int], predicate: Callable[[dict[int, int]], bool]) -> Condition:
     """Return the condition for any predicate, by trying it on every value of `bits`."""
-    limits.require("condition_bits", len(bits), "the condition")
+    limits.require("tabulated_bits", len(bits), "the condition")
     rows = [BitTest(tuple(bits), value).pairs() for value in range(2 ** len(bits))]
     failing = [row for row in rows if not predicate(dict(row))]
     if len(failing) == len(rows):
@@ -119,5 +127,5 @@ def bits_of(condition: Condition) -> list[int]:
     return sorted({bit for test in condition for bit in test.bits})
 
 
-def _as_integer(digits: Mapping[int, int]) -> int:
+def _packed(digits: Mapping[int, int]) -> int:
     return sum(digit << bit for bit, digit in digits.items())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -82,12 +83,19 @@ class Fragment:
         limits.require("instructions", len(self.instructions) + len(other.instructions))
         if other.phase and not condition:  # No outcome shows the phase of a classical branch.
             self.add_phase(other.phase)
-        placed: dict[int, Instruction] = {}  # By identity: a repeated body is moved once.
-        for step in other.instructions:
-            if id(step) not in placed:
-                placed[id(step)] = _placed(step, qubits, bits, condition)
-            if placed[id(step)].condition != NEVER:
-                self.instructions.append(placed[id(step)])
+        steps = other.instructions
+        if not (bits or condition) and all(map(operator.eq, qubits, range(len(qubits)))):
+            self.instructions += steps
+            return
+        # A repeated body is the same few objects over and over; each is moved once.
+        shared: dict[Instruction, Instruction] = {}
+        placed: dict[int, Instruction] = {}
+        for key, step in dict(zip(map(id, steps), steps, strict=True)).items():
+            moved = _placed(step, qubits, bits, condition)
+            placed[key] = shared.setdefault(moved, moved)
+        if any(step.condition == NEVER for step in shared):
+            steps = [step for step in steps if placed[id(step)].condition != NEVER]
+        self.instructions += map(placed.__getitem__, map(id, steps))
 
     def on_bits(self, bits: Sequence[int]) -> Fragment:
         """Return the fragment with its bit i on `bits[i]`."""

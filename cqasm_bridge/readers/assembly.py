@@ -8,7 +8,7 @@ from itertools import chain, repeat
 from typing import NamedTuple
 
 from cqasm_bridge import limits
-from cqasm_bridge.ir.instruction import BARRIER, Instruction, packed
+from cqasm_bridge.ir.instruction import BARRIER, WAIT, Instruction, packed
 from cqasm_bridge.readers.engine import located
 from cqasm_bridge.readers.selection import Selection
 from cqasm_bridge.readers.source import Source
@@ -32,13 +32,22 @@ class _Spread(NamedTuple):
                 yield packed((name, qubits, params, links, bits, test, None))
 
 
+class _Barrier(NamedTuple):
+    """One barrier across all the operands."""
+
+    qubits: Sequence[Selection]
+
+    def expand(self) -> Iterator[Instruction]:
+        yield Instruction(BARRIER, tuple(dict.fromkeys(_elements(self.qubits))))
+
+
 class _Repeat(NamedTuple):
     items: list[_Item]
     lines: array[int]
     times: int
 
 
-_Item = Instruction | _Spread | _Repeat
+_Item = Instruction | _Spread | _Barrier | _Repeat
 
 
 class Assembly:
@@ -83,14 +92,9 @@ class Assembly:
 
     def barrier(self, operands: Sequence[Selection], line: int) -> None:
         """Append one barrier across the operands."""
-        weight = sum(operand.size for operand in operands)
-        if weight > self.room():
-            self._refuse(line)
-        qubits: dict[int, None] = {}
-        for operand in operands:
-            qubits.update(dict.fromkeys(operand.elements()))
-        if qubits:
-            self.add(Instruction(BARRIER, tuple(qubits)), line, weight)
+        if weight := sum(operand.size for operand in operands):
+            self._needs_expanding = True
+            self.add(_Barrier(operands), line, weight)
 
     def repeat(self, first_item: int, weight_before: int, times: int, line: int) -> None:
         """Make the items from `first_item` on happen `times` times."""
@@ -102,13 +106,14 @@ class Assembly:
             self._needs_expanding = True
             self.add(body, line, weight * times)
 
-    def operands_of(self, position: int) -> tuple[str, Sequence[int]]:
-        """Return the instruction name and all qubits of an item that is not a repeat."""
+    def touched_by(self, position: int) -> Sequence[int]:
+        """Return the qubits that an item, which is not a repeat, does more to than pass time."""
         item = self.items[position]
         if isinstance(item, Instruction):
-            return item.name, item.qubits
-        assert isinstance(item, _Spread)
-        return item.templates[0].name, [*chain(*(part.elements() for part in item.qubits))]
+            return () if item.name == WAIT else item.qubits
+        if isinstance(item, _Spread) and item.templates[0].name != WAIT:
+            return [*_elements(item.qubits)]
+        return ()
 
     def room(self) -> int:
         """Return how many instructions may still be appended straight to `items` and `lines`."""
@@ -126,6 +131,10 @@ class Assembly:
         self._source.report(located(limits.refusal("instructions"), at, fatal=True))
 
 
+def _elements(operands: Sequence[Selection]) -> Iterator[int]:
+    return chain.from_iterable(operand.elements() for operand in operands)
+
+
 def _expanded(items: list[_Item], item_lines: array[int]) -> tuple[list[Instruction], array[int]]:
     instructions: list[Instruction] = []
     lines = array("I")
@@ -133,7 +142,7 @@ def _expanded(items: list[_Item], item_lines: array[int]) -> tuple[list[Instruct
         if isinstance(item, Instruction):
             instructions.append(item)
             lines.append(line)
-        elif isinstance(item, _Spread):
+        elif not isinstance(item, _Repeat):
             instructions.extend(item.expand())
             lines.extend(repeat(line, len(instructions) - len(lines)))
         else:

@@ -145,7 +145,7 @@ class ExpressionReader(Reader):
 
     @rule(*(f"expression : expression {kind} expression" for kind in _BINARY))
     def _binary(self, left: Node, symbol: Node, right: Node) -> Node:
-        return Node(self.operate(symbol, left.value, right.value), left.start, right.end)
+        return node((self.operate(symbol, left.value, right.value), left.start, right.end))
 
     @rule("expression : expression QUESTION expression COLON expression")
     def _ternary(self, test: Node, symbol: Node, yes: Node, _: Node, no: Node) -> Node:
@@ -179,10 +179,10 @@ class ExpressionReader(Reader):
     def _apply(self, symbol: Node, operation: Operation, operands: Sequence[Any]) -> Any:
         if self._trace is not None:
             self._trace.append((symbol, len(operands), operation))
-        quotients = [operand for operand in operands if type(operand) is Quotient]
         divides = self.truncates and symbol.value == "/"
-        if not quotients and not divides:
+        if not divides and Quotient not in map(type, operands):
             return _needed(_attempt(symbol, operation, operands))
+        quotients = [operand for operand in operands if type(operand) is Quotient]
         truncating = arithmetic.TRUNCATING_DIVISION if divides else operation
         truncated = _attempt(symbol, truncating, [_truncated(value) for value in operands])
         if symbol.value in arithmetic.INTEGER_OPERATORS:

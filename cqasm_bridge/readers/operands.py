@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Sequence
 from itertools import combinations, islice
 from typing import Any
@@ -128,7 +127,7 @@ class OperandReader(ExpressionReader):
                 )
             # An operand past the limit is refused for its size, without being walked.
             walkable = left.kind == right.kind and left.size <= self.limits.instructions
-            if walkable and any(map(operator.eq, left.elements(), right.elements())):
+            if walkable and left.meets(right):
                 raise Fault("one gate uses the same qubit twice", node)
         return operands
 

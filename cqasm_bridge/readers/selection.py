@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
@@ -23,6 +24,12 @@ class Selection(NamedTuple):
     def elements(self) -> Iterator[int]:
         """Yield the indices."""
         return chain.from_iterable(self.ranges)
+
+    def meets(self, other: Selection) -> bool:
+        """Tell whether two equally long selections have the same element at some position."""
+        if len(self.ranges) == len(other.ranges) == 1:
+            return self.ranges[0].start == other.ranges[0].start
+        return any(map(operator.eq, self.elements(), other.elements()))
 
     def between(self, first: int, last: int) -> Iterator[range]:
         """Yield the ranges that make up positions `first` to `last`, inclusive."""

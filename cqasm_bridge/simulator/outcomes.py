@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cqasm_bridge import limits
-from cqasm_bridge.ir.conditions import holds
+from cqasm_bridge.ir.conditions import Condition, holds
 from cqasm_bridge.ir.idle import active_qubits, narrowed
 from cqasm_bridge.ir.instruction import FLIP, MEASURE, RESET, Instruction
 from cqasm_bridge.ir.measurements import final_measurements, turn_to_z, undoing, with_outcomes
@@ -18,9 +19,6 @@ from cqasm_bridge.simulator.amplitudes import evolve, part, require_room, within
 
 #: A probability below this is rounding in amplitudes that should have cancelled.
 NEGLIGIBLE = 1e-24
-
-#: For each content of the bits, rows whose projectors sum to the (unnormalised) mixed state.
-_Branches = dict[int, Matrix]
 
 
 def distribution(program: Program) -> dict[int, float]:
@@ -35,35 +33,37 @@ def distribution(program: Program) -> dict[int, float]:
         steps += turn_to_z(axis, qubit)
         readout[bit] = qubit
     with within_memory():
-        branches = {0: zero_state(program.num_qubits)}
+        branches = _Branches(program.num_qubits)
         for (is_gate, _), run in groupby(steps, lambda step: (_is_gate(step), step.condition)):
             if is_gate:
-                _apply_gates(branches, list(run))
+                branches.apply_gates(list(run))
             else:
                 for step in run:
-                    branches = _split(branches, step, program.num_qubits)
-        return read_out(branches, readout)
+                    branches.apply_other(step)
+        return read_out(branches.states, readout, branches.memories)
 
 
-def read_out(branches: _Branches, readout: Mapping[int, int]) -> dict[int, float]:
-    """Return the outcomes of finally measuring qubit `readout[bit]` into each bit."""
+def read_out(
+    states: Matrix, readout: Mapping[int, int], memories: Sequence[int] = (0,)
+) -> dict[int, float]:
+    """Return the outcomes of finally measuring qubit `readout[bit]` into each bit.
+
+    Each row of `states` is a branch, whose bits so far are its entry of `memories`.
+    """
     qubits = sorted(set(readout.values()))
     masks = [sum(1 << bit for bit in readout if readout[bit] == qubit) for qubit in qubits]
-    kept = ~sum(masks)
-    num_bits = max(sum(masks), *branches).bit_length()
+    weights = np.abs(part(states, {})) ** 2
+    unmeasured = set(range(1, weights.ndim)) - {weights.ndim - 1 - qubit for qubit in qubits}
+    marginals = weights.sum(axis=tuple(unmeasured)).reshape(len(states), -1)
+    rows, values = np.nonzero(marginals > NEGLIGIBLE)
+    num_bits = max(sum(masks), *memories).bit_length()
+    limits.require("simulator_bytes", len(rows) * (num_bits + 200), "listing the outcomes")
+    keys = np.array(memories, dtype=np.int64 if num_bits < 63 else object)[rows] & ~sum(masks)
+    for digit, mask in enumerate(masks):
+        keys += (values >> digit & 1).astype(keys.dtype) * mask
     outcomes: dict[int, float] = {}
-    for memory, states in branches.items():
-        weights = np.abs(part(states, {})) ** 2
-        axes = {weights.ndim - 1 - qubit for qubit in qubits}
-        marginal = weights.sum(axis=tuple(set(range(weights.ndim)) - axes)).ravel()
-        values = np.flatnonzero(marginal > NEGLIGIBLE)
-        size = (len(outcomes) + len(values)) * (num_bits + 200)
-        limits.require("simulator_bytes", size, "listing the outcomes")
-        keys = np.zeros(len(values), dtype=np.int64 if num_bits < 63 else object) + (memory & kept)
-        for digit, mask in enumerate(masks):
-            keys += (values >> digit & 1).astype(keys.dtype) * mask
-        for key, probability in zip(keys.tolist(), marginal[values].tolist(), strict=True):
-            outcomes[key] = outcomes.get(key, 0.0) + probability
+    for key, probability in zip(keys.tolist(), marginals[rows, values].tolist(), strict=True):
+        outcomes[key] = outcomes.get(key, 0.0) + probability
     return outcomes
 
 
@@ -71,48 +71,79 @@ def _is_gate(step: Instruction) -> bool:
     return step.name not in (MEASURE, RESET, FLIP)
 
 
-def _apply_gates(branches: _Branches, gates: Sequence[Instruction]) -> None:
-    chosen = [memory for memory in branches if holds(gates[0].condition, memory)]
-    if len(chosen) == 1:
-        evolve(branches[chosen[0]], gates)
-    elif chosen:
-        stacked = np.concatenate([branches[memory] for memory in chosen])
-        evolve(stacked, gates)
-        ends = np.cumsum([len(branches[memory]) for memory in chosen])
-        branches.update(zip(chosen, np.split(stacked, ends[:-1]), strict=True))
+class _Branches:
+    """Measurement histories: for each, its bits and a state whose squared norm is its chance."""
+
+    def __init__(self, num_qubits: int) -> None:
+        self._num_qubits = num_qubits
+        self.states = zero_state(num_qubits)
+        self.memories = [0]
+
+    def apply_gates(self, gates: Sequence[Instruction]) -> None:
+        chosen = self._where(gates[0].condition)
+        if chosen.all():
+            evolve(self.states, gates)
+        elif chosen.any():
+            states = self.states[chosen]
+            evolve(states, gates)
+            self.states[chosen] = states
+
+    def apply_other(self, step: Instruction) -> None:
+        mask = sum(1 << bit for bit in step.bits)
+        if step.name == FLIP:
+            self.memories = [memory ^ mask for memory in self.memories]
+            return
+        (qubit,) = step.qubits
+        turn = [gate._replace(condition=step.condition) for gate in turn_to_z(step.params, qubit)]
+        if turn:
+            self.apply_gates(turn)
+        chosen = self._where(step.condition)
+        alive = [
+            chosen & (_chances(part(self.states, {qubit: bit})) > NEGLIGIBLE) for bit in (0, 1)
+        ]
+        count = int(np.count_nonzero([~chosen, *alive]))
+        limits.require("branches", count)
+        require_room(self._num_qubits, count)
+        blocks = [self.states[~chosen]]
+        memories = [self.memories[row] for row in np.flatnonzero(~chosen)]
+        for outcome, rows in enumerate(alive):
+            collapsed = np.zeros((np.count_nonzero(rows), self.states.shape[1]), np.complex128)
+            left_in = outcome if step.name == MEASURE else 0
+            part(collapsed, {qubit: left_in})[...] = part(self.states, {qubit: outcome})[rows]
+            evolve(collapsed, undoing(turn) if len(collapsed) else ())
+            blocks.append(collapsed)
+            memories += [
+                self.memories[row] & ~mask | mask * outcome for row in np.flatnonzero(rows)
+            ]
+        self.states, self.memories = np.concatenate(blocks), memories
+        if len(set(memories)) < len(memories):
+            self._merge()
+
+    def _where(self, condition: Condition) -> NDArray[np.bool_]:
+        if not condition:
+            return np.ones(len(self.memories), dtype=bool)
+        return np.array([holds(condition, memory) for memory in self.memories])
+
+    def _merge(self) -> None:
+        """Keep each mixed state in as few rows as its rank, so that repeats do not multiply."""
+        groups: dict[int, list[int]] = {}
+        for row, memory in enumerate(self.memories):
+            groups.setdefault(memory, []).append(row)
+        blocks = []
+        for rows in groups.values():
+            block = self.states[rows]
+            if len(rows) > 1:
+                _, weights, basis = np.linalg.svd(block, full_matrices=False)
+                block = (weights[:, None] * basis)[weights**2 > NEGLIGIBLE]
+            blocks.append(block)
+        self.memories = [
+            memory for memory, block in zip(groups, blocks, strict=True) for _ in block
+        ]
+        self.states = np.concatenate(blocks)
 
 
-def _split(branches: _Branches, step: Instruction, num_qubits: int) -> _Branches:
-    """Return the branches after a measurement, a reset or a flip."""
-    mask = sum(1 << bit for bit in step.bits)
-    if step.name == FLIP:
-        return {memory ^ mask: states for memory, states in branches.items()}
-    (qubit,) = step.qubits
-    turn = turn_to_z(step.params, qubit)
-    gathered: dict[int, list[Matrix]] = {}
-    rows = 0
-    for memory, states in branches.items():
-        if not holds(step.condition, memory):
-            gathered.setdefault(memory, []).append(states)
-            continue
-        evolve(states, turn)
-        for outcome in (0, 1):
-            amplitudes = part(states, {qubit: outcome})
-            if np.vdot(amplitudes, amplitudes).real > NEGLIGIBLE:
-                rows += len(states)
-                limits.require("branches", rows)
-                require_room(num_qubits, rows)
-                collapsed = np.zeros_like(states)
-                part(collapsed, {qubit: outcome if step.name == MEASURE else 0})[...] = amplitudes
-                evolve(collapsed, undoing(turn))
-                gathered.setdefault(memory & ~mask | mask * outcome, []).append(collapsed)
-    return {memory: _merged(blocks) for memory, blocks in gathered.items()}
-
-
-def _merged(blocks: list[Matrix]) -> Matrix:
-    """Return the same mixed state in as few rows as its rank, so that repeats do not multiply."""
-    if len(blocks) == 1:
-        return blocks[0]
-    _, weights, basis = np.linalg.svd(np.concatenate(blocks), full_matrices=False)
-    rank = max(np.count_nonzero(weights**2 > NEGLIGIBLE), 1)
-    return np.ascontiguousarray(weights[:rank, None] * basis[:rank])
+def _chances(amplitudes: Matrix) -> NDArray[np.float64]:
+    chances: NDArray[np.float64] = (
+        (np.abs(amplitudes) ** 2).reshape(len(amplitudes), -1).sum(axis=1)
+    )
+    return chances

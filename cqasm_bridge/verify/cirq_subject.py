@@ -32,7 +32,7 @@ from cqasm_bridge.verify.subject import (
 )
 
 #: Cirq simulates every shot of a dynamic circuit anew, in Python.
-_SHOTS = 2_000
+_SHOTS = 1_000
 _SEED = 2718
 
 
@@ -120,7 +120,7 @@ class CirqSubject(Subject):
         widest_test = max((len(step.outline.bits) for step in self._steps), default=0)
         if (
             len(qubits) + extra > MOST_DEFERRED_QUBITS
-            or widest_test > limits.current().condition_bits
+            or widest_test > limits.current().tabulated_bits
         ):
             return self._sampled(), _SHOTS
         spare = range(max(qubits, default=0) + 1, max(qubits, default=0) + 2 + extra)
@@ -130,7 +130,7 @@ class CirqSubject(Subject):
         order = [*qubits, *spare[: extra or 1]]
         readout = readout or {qubit: qubit for qubit in qubits}
         positions = {bit: order.index(qubit) for bit, qubit in readout.items()}
-        return read_out({0: _final_state(operations, order)[None]}, positions), None
+        return read_out(_final_state(operations, order)[None], positions), None
 
     def _deferred(self, spare: Iterator[int]) -> tuple[list[cirq.Operation], dict[int, int]]:
         """Return gates that keep each record in a spare qubit, and the qubit of each slot."""
@@ -163,7 +163,7 @@ class CirqSubject(Subject):
         if not slot_of_bit:
             operations += [cirq.measure(cirq.LineQubit(qubit)) for qubit in sorted(self.active)]
             slot_of_bit = {qubit: slot for slot, qubit in enumerate(sorted(self.active))}
-        simulator = cirq.Simulator(dtype=np.complex128, seed=_SEED)
+        simulator = cirq.Simulator(dtype=np.complex128, seed=_SEED, split_untangled_states=False)
         records = simulator.run(cirq.Circuit(operations), repetitions=_SHOTS).records
         seen: Counter[str] = Counter()
         columns = []

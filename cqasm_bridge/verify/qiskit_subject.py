@@ -111,7 +111,7 @@ class QiskitSubject(Subject):
         if deferred := self._deferred(qubits):
             circuit, holders = deferred
             positions = holders | positions if measures else positions
-            return read_out({0: _final_state(circuit)[None]}, positions), None
+            return read_out(_final_state(circuit)[None], positions), None
         return self._sampled(qubits, positions, measures=measures), _SHOTS
 
     def _deferred(self, qubits: list[int]) -> tuple[QuantumCircuit, dict[int, int]] | None:

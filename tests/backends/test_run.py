@@ -51,7 +51,11 @@ ASYMMETRIC = {
 PROGRAMS = [text for text, _ in ASYMMETRIC.values()]
 
 
-@pytest.mark.parametrize("backend", [*LOCAL, AerSimulator(), cirq.Simulator(seed=1)], ids=str)
+def label(backend):
+    return backend if isinstance(backend, str) else type(backend).__name__
+
+
+@pytest.mark.parametrize("backend", [*LOCAL, AerSimulator(), cirq.Simulator(seed=1)], ids=label)
 def test_the_same_keys_and_frequencies_everywhere(backend):
     results = cb.run(PROGRAMS, backend, shots=600, seed=1)
     for result, (text, expected) in zip(results, ASYMMETRIC.values(), strict=True):
@@ -61,10 +65,16 @@ def test_the_same_keys_and_frequencies_everywhere(backend):
 
 
 def test_the_most_likely_outcomes_on_a_fake_device():
-    results = cb.run(PROGRAMS, "fake_torino", shots=300, seed=1)
+    results = cb.run(PROGRAMS, "fake_perth", shots=300, seed=1)
     for result, (_, expected) in zip(results, ASYMMETRIC.values(), strict=True):
         assert max(result.counts, key=result.counts.get) == max(expected, key=expected.get)
-        assert result.backend == "fake_torino"
+        assert result.backend == "fake_perth"
+
+
+def test_three_qubits_of_a_hundred_on_a_large_fake_device():
+    text = v3("barrier q; X q[1]; CNOT q[1], q[99]; b = measure q[1, 50, 99]", 100, 3)
+    counts = cb.run(text, "fake_torino", shots=100, seed=1).counts
+    assert max(counts, key=counts.get) == "101"
 
 
 @pytest.mark.parametrize("backend", [*LOCAL, "fake_manila"])
@@ -75,7 +85,7 @@ def test_a_seed_makes_a_run_repeat(backend):
     assert first == again != other
 
 
-@pytest.mark.parametrize("backend", [*LOCAL, AerSimulator(), cirq.Simulator()], ids=str)
+@pytest.mark.parametrize("backend", [*LOCAL, AerSimulator(), cirq.Simulator()], ids=label)
 @pytest.mark.parametrize("ending", ["", "b = measure q"])
 def test_three_qubits_of_a_hundred(backend, ending):
     body = "barrier q; wait(1) q; X q[1]; T q[50]; CNOT q[1], q[99]\n"
@@ -86,7 +96,7 @@ def test_three_qubits_of_a_hundred(backend, ending):
 
 
 @pytest.mark.parametrize("first", ["H", "Y90"])
-@pytest.mark.parametrize("backend", ["aer", AerSimulator(method="matrix_product_state")], ids=str)
+@pytest.mark.parametrize("backend", ["aer", AerSimulator(method="matrix_product_state")], ids=label)
 def test_a_ghz_state_of_200_qubits(backend, first):
     text = v3(f"{first} q[0]; CNOT q[0:198], q[1:199]; b = measure q", 200, 200)
     assert set(cb.run(text, backend, shots=30, seed=1).counts) == {"0" * 200, "1" * 200}
@@ -104,7 +114,7 @@ def test_a_noise_model_sees_the_gates_and_qubits_that_were_written():
 
 
 @pytest.mark.parametrize(
-    "backend", [BasicSimulator(), GenericBackendV2(3, noise_info=False)], ids=type
+    "backend", [BasicSimulator(), GenericBackendV2(3, noise_info=False)], ids=label
 )
 def test_any_backend_gets_one_job_through_its_own_run(backend, monkeypatch):
     calls, run = [], backend.run
@@ -115,7 +125,7 @@ def test_any_backend_gets_one_job_through_its_own_run(backend, monkeypatch):
     assert ([result.counts for result in results], calls) == ([{"001": 5}, {"010": 5}], [1])
 
 
-@pytest.mark.parametrize("backend", [*LOCAL, "fake_manila", AerSimulator()], ids=str)
+@pytest.mark.parametrize("backend", [*LOCAL, "fake_manila", AerSimulator()], ids=label)
 def test_an_executor_gives_the_same_counts(backend):
     programs = [v3("H q"), v3("H q"), PROGRAMS[3]]
     with ThreadPoolExecutor(2) as pool:

@@ -125,7 +125,7 @@ def test_verify_on_a_transpiled_input_checks_physical_qubits():
 
 def test_a_conversion_that_fails_leaves_the_output_alone(monkeypatch):
     Path("out.cq").write_text("old")
-    assert "line 15" in command("convert", "teleport_v1.cq", "-o", "out.cq", status=1).stderr
+    assert "line 14" in command("convert", "teleport_v1.cq", "-o", "out.cq", status=1).stderr
     monkeypatch.setattr(formats, "rendered", lambda *_: v3("H q", 4).encode())
     assert (
         "not written" in command("convert", "qft.cq", "-o", "out.cq", "--verify", status=1).stderr

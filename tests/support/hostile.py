@@ -61,7 +61,7 @@ CASES = {
     "repeated ranges": (lambda: cb.loads(WIDE + f"X q[{'0:99999,' * 3000}0]"), "instructions"),
     "wide conditions": (
         lambda: cb.loads("qubits 100000\n" + _lines("c-x b[{}:99999], q0\n")),
-        "instructions",
+        "one condition",
     ),
     "loop": (lambda: cb.loads(V1 + ".loop(1000000000)\nx q0"), "instructions"),
     "empty loop": (lambda: cb.loads(V1 + ".loop(1000000000000)\ndisplay"), "ok"),
@@ -80,10 +80,10 @@ CASES = {
     "long comment": (lambda: cb.loads(V3 + "//" + "x" * 10**7), "ok"),
     "long name": (lambda: cb.loads(V3 + "x" * 10**7), "unknown gate"),
     "long blank": (lambda: cb.loads(V3 + "X" + " " * 10**7 + "$"), "unexpected"),
-    "long shorthand line": (lambda: cb.loads("H(" + ")" * 10**7), "version"),
+    "long first line": (lambda: cb.loads("H(" + ")" * 10**7), "version"),
     "unclosed comments": (lambda: cb.loads(V3 + "/* " * 3_000_000), "never closed"),
     "unclosed raw text": (lambda: cb.loads(V3 + "asm(A) '''" + "x\n" * 5_000_000), "never closed"),
-    "unclosed annotation": (lambda: cb.loads(V1 + "x q0 @a.b(" + "{|" * 10**6), "unexpected"),
+    "unclosed annotation": (lambda: cb.loads(V1 + "x q0 @a.b(" + "{|" * 10**6), "ends too soon"),
     "flat sum": (lambda: cb.loads(V3 + f"Rx({'1+' * 100_000}1) q"), "ok"),
     "wide state": (lambda: cb.statevector("version 3\nqubit[27] q"), "memory"),
     "branches": (

@@ -48,7 +48,7 @@ def test_no_false_alarm(kind, batch):
         (v3("barrier q; H q[3]; T q[50]; CNOT q[3], q[99]; b = measure q[50]", 100, 1), "unitary"),
         (v3("H q; T q; CNOT q[0:9], q[1:10]; SWAP q[0], q[5]", 11), "random states"),
         (v3("H q[0]; b[0] = measure q[0]; H q[0]; reset q[1]", 2, 1), "exact distribution"),
-        (v3("H q[0]; reset q[0]\n" * 25 + "Ry(1.0) q[0]", 1), "sampled distribution"),
+        (v3("H q[0]\n" + "reset q[0]\n" * 22 + "Ry(1.0) q[0]", 1), "sampled distribution"),
     ],
     ids=lambda value: value if len(value) < 25 else "",
 )
@@ -185,7 +185,7 @@ def test_a_fault_in_a_converter_is_traced_to_its_line(monkeypatch):
 
 
 def test_a_fault_in_a_measurement_is_traced_too(monkeypatch):
-    monkeypatch.setattr(cirq, "ResetChannel", type("NoReset", (cirq.ZPowGate,), {}))
+    monkeypatch.setattr(cirq.ResetChannel, "on", lambda _, qubit: cirq.Z(qubit))
     report = cb.cross_check(v3("H q[0]\nX q[1]\nreset q[1]\nH q[0]"))
     assert [row.line for row in report.comparisons] == [None, 5]
 

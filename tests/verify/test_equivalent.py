@@ -92,7 +92,8 @@ def test_routing_through_ancillas_and_elided_swaps(device):
 
 def test_a_wide_transpiled_clifford_circuit(device):
     text = v3("H q[0]; CNOT q[0:38], q[1:39]; CZ q[0], q[20]; S q; b = measure q", 40, 40)
-    circuit = transpile(cb.to_qiskit(text), device, seed_transpiler=1)
+    # Higher levels resynthesise Clifford blocks into gates that are not Clifford one by one.
+    circuit = transpile(cb.to_qiskit(text), device, optimization_level=1, seed_transpiler=1)
     assert cb.equivalent(text, circuit)
     assert not cb.equivalent(text.replace("S q", "X q[5]"), circuit)
 

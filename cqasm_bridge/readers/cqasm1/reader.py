@@ -258,7 +258,7 @@ class Cqasm1Reader(InstructionReader):
     def _binary_controlled(self, token: Node, operands: list[Node]) -> None:
         name = self._mnemonic(Node(token.value[2:], token.start + 2, token.end))
         count = 1
-        while count < len(operands) and values.condition_of(operands[count].value) is not None:
+        while count < len(operands) and getattr(operands[count].value, "kind", None) == "bit":
             count += 1
         self.perform(name, operands[count:], _condition(operands[:count]))
 
@@ -272,7 +272,10 @@ class Cqasm1Reader(InstructionReader):
 def _condition(tests: Sequence[Node]) -> Condition:
     parts = []
     for test in tests:
-        part = values.condition_of(test.value)
+        try:
+            part = values.condition_of(test.value)
+        except CqasmError as error:
+            raise located(error, test) from None
         if part is None:
             raise Fault("a condition is made of bits", test)
         parts.append(part)

@@ -8,6 +8,7 @@ import operator
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from cqasm_bridge import limits
 from cqasm_bridge.ir import conditions
 from cqasm_bridge.ir.conditions import ALWAYS, NEVER, Condition
 from cqasm_bridge.ir.rotation import X_AXIS, Y_AXIS, Z_AXIS, Axis
@@ -39,7 +40,8 @@ def condition_of(value: object) -> Condition | None:
     if isinstance(value, bool):
         return ALWAYS if value else NEVER
     if isinstance(value, Selection) and value.kind == "bit":
-        return conditions.matching((bit, 1) for part in set(value.ranges) for bit in part)
+        limits.require("condition_bits", value.size, "the condition")
+        return conditions.matching((bit, 1) for bit in value.elements())
     return value.condition if isinstance(value, BitLogic) else None
 
 
@@ -51,7 +53,9 @@ def _logic(symbol: str, count: int, combine: Callable[..., Condition]) -> Operat
         parts = [None] if several else [condition_of(operand) for operand in operands]
         if None in parts:
             raise BadValue("this takes single bits, true or false")
-        return BitLogic(combine(*parts))
+        condition = combine(*parts)
+        limits.require("condition_bits", len(conditions.bits_of(condition)), "the condition")
+        return BitLogic(condition)
 
     return apply
 

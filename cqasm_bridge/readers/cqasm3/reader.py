@@ -15,7 +15,6 @@ from cqasm_bridge.ir.instruction import (
     CTRL,
     INIT,
     NAMED_AXES,
-    PASSIVE,
     WAIT,
     Instruction,
     Modifier,
@@ -265,12 +264,13 @@ class Cqasm3Reader(PlainReader):
     def _check_inits(self) -> None:
         touched: set[int] = set()
         for position in range(max(self._inits, default=-1) + 1):
-            name, qubits = self.assembly.operands_of(position)
-            if name == INIT and not (are_distinct(qubits) and touched.isdisjoint(qubits)):
+            qubits = self.assembly.touched_by(position)
+            if position in self._inits and not (
+                are_distinct(qubits) and touched.isdisjoint(qubits)
+            ):
                 message = "init takes only a qubit that nothing but barrier and wait has touched"
                 self.source.report(Fault(message, self._inits[position], "use 'reset' instead"))
-            if name not in PASSIVE or name == INIT:
-                touched.update(qubits)
+            touched.update(qubits)
 
     def plain_gate(self, match: re.Match[str]) -> Template | None:
         end = match.end("angle") + 1 if match["angle"] else match.end("head")
