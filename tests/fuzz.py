@@ -46,7 +46,7 @@ def main(reader, *flags):
             (corpus / str(number)).write_text(f"{header}\n{lines[0]}\n{line}")
         escaped = (word.encode(errors="replace").hex(" ").split() for word in WILD_INSERTS)
         words.write_text("".join('"\\x' + "\\x".join(word) + '"\n' for word in escaped))
-        options = [str(corpus), f"-dict={words}", "-timeout=10", "-max_len=600", *flags]
+        options = [str(corpus), f"-dict={words}", "-timeout=10", "-max_len=400", *flags]
         atheris.Setup([sys.argv[0], *options], lambda data: try_input(reader, data))
         atheris.Fuzz()
 

@@ -8,6 +8,8 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+from cqasm_bridge.errors import CqasmError
+
 Operation = Callable[..., Any]
 
 _SMALLEST, _LARGEST = -(2**63), 2**63 - 1
@@ -21,6 +23,8 @@ def checked(operation: Operation, *operands: Any) -> Any:
     """Apply an operation. Integers are 64-bit, and every result is finite."""
     try:
         result = operation(*operands)
+    except CqasmError:
+        raise
     except ZeroDivisionError:
         raise BadValue("division by zero") from None
     except OverflowError:

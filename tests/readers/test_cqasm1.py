@@ -134,6 +134,11 @@ def test_the_header_may_lack_either_line():
     assert cb.loads(f"VERSION 1.2\n{widest_last}") == cb.loads(v1(widest_last, 4))
 
 
+def test_a_whole_register_of_unknown_width():
+    with pytest.raises(cb.CqasmError, match="qubits N"):
+        cb.loads("version 1.0\nh q")
+
+
 def test_crk_from_the_older_table():
     assert cb.loads(v1("crk q0, q1, 1"), crk="pi") == cb.loads(v1("crk q0, q1, 2"))
 

@@ -160,6 +160,8 @@ class Cqasm1Reader(InstructionReader):
             register = Node(old[1], name.start, name.end)
             return self._noted(self.select(self._registers[old[1]], register, [(index,)], name))
         node = super().named(name)
+        if type(node.value) is Selection and not node.value.size:
+            raise Fault("nothing tells the number of qubits", name, "add the line 'qubits N'")
         if type(node.value) is Selection and node.value in self._open.values():
             self.uses_width = True  # A first reading only finds the width, so one qubit will do.
             return Node(Selection.span(node.value.kind, 0), name.start, name.end)
