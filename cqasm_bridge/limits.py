@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, replace
 
 from cqasm_bridge.errors import CqasmError, quote
 
-__all__ = ["Limits", "current", "override"]
+__all__ = ["current", "override"]
 
 
 @dataclass(frozen=True, kw_only=True)

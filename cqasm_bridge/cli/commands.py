@@ -226,7 +226,7 @@ def verify(
     cycle_time: float | None,
     as_json: bool,
 ) -> None:
-    """Check that Aer, Cirq and the reference simulator agree on programs.
+    """Check that Aer, Cirq and the reference simulator agree.
 
     \b
     Example:

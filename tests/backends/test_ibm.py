@@ -68,9 +68,11 @@ def test_a_cycle_is_the_devices_gate_time_on_its_grid(service):
         (v3("H q"), {"shots": 0}, "shots"),
         (v3("H q"), {"executor": ThreadPoolExecutor(1)}, "one job"),
         (v3("H q"), {"backend": "ibm_atlantis"}, "'ibm_atlantis' is unknown"),
+        (v3("H q"), {"backend": "fake_torrino"}, "'fake_torino'"),
+        (v3("H q"), {"initial_layout": [0, 1, 9]}, "cannot transpile"),
         (v3("H q", 6), {"backend": "ibm"}, "no IBM device with 6 qubits"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_what_cannot_run_is_never_submitted(service, program, options, words):
     with pytest.raises(cb.CqasmError, match=words):

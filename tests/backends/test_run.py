@@ -15,6 +15,7 @@ from tests.support.oracles import assert_counts_follow
 from tests.support.programs import EXAMPLES, v1, v3
 
 LOCAL = ["aer", "cirq", "reference"]
+FAKE = pytest.param("fake_manila", marks=pytest.mark.ibm)
 TILT = "Ry(2*asin(sqrt(0.2)))"
 ASYMMETRIC = {
     "several registers, with names that break the Sampler": (
@@ -64,6 +65,7 @@ def test_the_same_keys_and_frequencies_everywhere(backend):
         assert (result.shots, result.job_id) == (600, results[0].job_id)
 
 
+@pytest.mark.ibm
 def test_the_most_likely_outcomes_on_a_fake_device():
     results = cb.run(PROGRAMS, "fake_perth", shots=300, seed=1)
     for result, (_, expected) in zip(results, ASYMMETRIC.values(), strict=True):
@@ -71,13 +73,14 @@ def test_the_most_likely_outcomes_on_a_fake_device():
         assert result.backend == "fake_perth"
 
 
+@pytest.mark.ibm
 def test_three_qubits_of_a_hundred_on_a_large_fake_device():
     text = v3("barrier q; X q[1]; CNOT q[1], q[99]; b = measure q[1, 50, 99]", 100, 3)
     counts = cb.run(text, "fake_torino", shots=100, seed=1).counts
     assert max(counts, key=counts.get) == "101"
 
 
-@pytest.mark.parametrize("backend", [*LOCAL, "fake_manila"])
+@pytest.mark.parametrize("backend", [*LOCAL, FAKE])
 def test_a_seed_makes_a_run_repeat(backend):
     first, again, other = (
         cb.run(v3("H q", 4), backend, seed=seed).counts for seed in (0, 0, 10**12)
@@ -125,7 +128,7 @@ def test_any_backend_gets_one_job_through_its_own_run(backend, monkeypatch):
     assert ([result.counts for result in results], calls) == ([{"001": 5}, {"010": 5}], [1])
 
 
-@pytest.mark.parametrize("backend", [*LOCAL, "fake_manila", AerSimulator()], ids=label)
+@pytest.mark.parametrize("backend", [*LOCAL, FAKE, AerSimulator()], ids=label)
 def test_an_executor_gives_the_same_counts(backend):
     programs = [v3("H q"), v3("H q"), PROGRAMS[3]]
     with ThreadPoolExecutor(2) as pool:
@@ -161,11 +164,9 @@ def test_errors_and_limits_cross_to_a_process_pool():
         *(({"shots": shots}, "shots") for shots in (0, -1, 1.5, True, "9", 10**12)),
         ({"seed": -1}, "seed"),
         ({"backend": "are"}, "unknown backend 'are'"),
-        ({"backend": "fake_torrino"}, "'fake_torino'"),
         ({"backend": 3}, "of type int"),
         ({"initial_layout": [0, 1, 2]}, "for devices"),
-        ({"backend": "fake_manila", "optimization_level": 4}, "from 0 to 3"),
-        ({"backend": "fake_manila", "initial_layout": [0, 1, 9]}, "cannot transpile"),
+        ({"backend": AerSimulator(), "optimization_level": 4}, "from 0 to 3"),
     ],
 )
 def test_bad_arguments(options, words):

@@ -101,7 +101,8 @@ def test_other_tools_read_what_is_written():
 
 
 def test_an_openqasm_files_own_definition_wins():
-    text = 'OPENQASM 2.0; include "qelib1.inc"; gate swap a, b { cx a, b; } qreg q[2]; swap q[0], q[1]; sx q[0];'
+    text = 'OPENQASM 2.0; include "qelib1.inc"; gate swap a, b { cx a, b; }'
+    text += "qreg q[2]; swap q[0], q[1]; sx q[0];"
     assert command("convert", "-", stdin=text).stdout.endswith("CNOT q[0], q[1]\nX90 q[0]\n")
 
 
@@ -155,6 +156,7 @@ def test_pictures():
     assert Path("counts.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.ibm
 def test_a_hardware_job_is_taken_up_by_its_id(monkeypatch):
     service = Service(monkeypatch)
     first = json.loads(command("run", "bell.cq", "--backend", "ibm", "--json").stdout)

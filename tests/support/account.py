@@ -1,13 +1,12 @@
 """Stands in for the account and service look-up. All else is the real runtime, in local mode."""
 
-import qiskit_ibm_runtime
 from qiskit.providers.exceptions import QiskitBackendNotFoundError
-from qiskit_ibm_runtime.exceptions import RuntimeJobNotFound
-from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 
 
 class Service:
     def __init__(self, monkeypatch):
+        import qiskit_ibm_runtime
+
         self.jobs = {}
         self.submitted = []
         real_run = qiskit_ibm_runtime.SamplerV2.run
@@ -22,6 +21,8 @@ class Service:
         monkeypatch.setattr(qiskit_ibm_runtime, "QiskitRuntimeService", lambda: self)
 
     def backend(self, name):
+        from qiskit_ibm_runtime.fake_provider import FakeManilaV2
+
         if name != "ibm_manila":
             raise QiskitBackendNotFoundError("No backend matches the criteria.")
         return FakeManilaV2()
@@ -30,6 +31,8 @@ class Service:
         return self.backend("ibm_manila" if min_num_qubits <= 5 else "")
 
     def job(self, job_id):
+        from qiskit_ibm_runtime.exceptions import RuntimeJobNotFound
+
         if job_id not in self.jobs:
             raise RuntimeJobNotFound(f"Job not found: {job_id}")
         return self.jobs[job_id]

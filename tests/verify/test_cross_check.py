@@ -108,7 +108,8 @@ FAULTS = {
 
 def sample(width, *, dynamic):
     return v3(
-        "CCX q[0], q[1], q[2]\nRx(1.0) q\nCNOT q[0], q[1]\nCR(0.7) q[1], q[2]\nctrl.X90 q[2], q[0]\n"
+        "CCX q[0], q[1], q[2]\nRx(1.0) q\nCNOT q[0], q[1]\n"
+        "CR(0.7) q[1], q[2]\nctrl.X90 q[2], q[0]\n"
         + "reset q[1]\n" * dynamic
         + "Ry(0.4) q[1]\nb[0, 1] = measure q[0, 1]",
         width,
@@ -175,11 +176,12 @@ def test_a_global_phase_is_told_from_a_real_difference(width):
 def test_a_fault_in_a_converter_is_traced_to_its_line(monkeypatch):
     # The faults on lines 5 and 6 cancel, so the first is found only by looking at it.
     text = v3(
-        "H q\nT q[0]\nCY q[0], q[1]\nCY q[0], q[1]\nH q\nH q\nX q\nSWAP q[0], q[1]\nctrl.Y q[2], q[0]"
+        "H q\nT q[0]\nctrl.Y q[0], q[1]\nctrl.Y q[0], q[1]\nH q\nH q\nX q\n"
+        "SWAP q[0], q[1]\nctrl.Y q[2], q[0]"
     )
     monkeypatch.setitem(qiskit_gates.CONTROLLED, (1, "Y"), "cx")
     monkeypatch.setitem(cirq_gates.FIXED, (0, "SWAP"), cirq.ISWAP)
-    report = cb.cross_check(text.replace("CY", "ctrl.Y"))
+    report = cb.cross_check(text)
     assert [(row.ok, row.line) for row in report.comparisons] == [(False, 5), (False, 10)]
     assert "first differs at <text>:10: SWAP q[0], q[1]" in str(report)
 

@@ -4,7 +4,6 @@ import cirq
 import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Gate, Parameter
-from qiskit_ibm_runtime.fake_provider import FakeTorino
 
 import cqasm_bridge as cb
 from cqasm_bridge.cirq_interop import importer as cirq_importer
@@ -16,6 +15,8 @@ FORMS = [cb.loads, cb.to_qiskit, cb.to_cirq]
 
 @pytest.fixture(scope="module")
 def device():
+    from qiskit_ibm_runtime.fake_provider import FakeTorino
+
     return FakeTorino()
 
 
@@ -65,6 +66,7 @@ def test_a_gate_goes_by_its_definition_not_its_name():
 
 @pytest.mark.parametrize("level", range(4))
 @pytest.mark.parametrize("kind", ["unitary", "measured", "dynamic"])
+@pytest.mark.ibm
 def test_a_transpiled_circuit_is_compared_through_its_layout(device, kind, level):
     for seed in range(3):
         text = random_program(seed, width=5, length=15, kind=kind).replace("wait(2)", "barrier")
@@ -78,6 +80,7 @@ def test_a_transpiled_circuit_is_compared_through_its_layout(device, kind, level
         )
 
 
+@pytest.mark.ibm
 def test_routing_through_ancillas_and_elided_swaps(device):
     circuit = transpile(
         cb.to_qiskit(EXAMPLES / "qft.cq"), device, initial_layout=[0, 2, 4, 6], seed_transpiler=1
@@ -90,6 +93,7 @@ def test_routing_through_ancillas_and_elided_swaps(device):
     assert cb.equivalent(swapped, transpile(cb.to_qiskit(swapped), basis_gates=["u", "cx"]))
 
 
+@pytest.mark.ibm
 def test_a_wide_transpiled_clifford_circuit(device):
     text = v3("H q[0]; CNOT q[0:38], q[1:39]; CZ q[0], q[20]; S q; b = measure q", 40, 40)
     # Higher levels resynthesise Clifford blocks into gates that are not Clifford one by one.

@@ -4,7 +4,6 @@ import re
 import struct
 
 import cirq
-import numpy as np
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st

@@ -1,0 +1,84 @@
+"""Runs every snippet of the README and the manual, and compares its output.
+
+`pycon` blocks are doctests, `console` blocks are commands with their output, and `cqasm` blocks
+must load. In expected output, `...` stands for any text. `sh` blocks install and test the
+project, so they are not run from here.
+"""
+
+import dataclasses
+import doctest
+import re
+import shlex
+import shutil
+
+import pytest
+from click.testing import CliRunner
+
+import cqasm_bridge as cb
+from cqasm_bridge.cli import main
+from tests import gate_reference
+from tests.support.account import Service
+from tests.support.programs import EXAMPLES, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def run_commands(block):
+    for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
+        program, *words = shlex.split(command)
+        assert program == "cqasm-bridge"
+        output = CliRunner().invoke(main, words, catch_exceptions=False).output
+        assert doctest.OutputChecker().check_output(expected, output, FLAGS), output
+
+
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[pytest.mark.ibm] * (page.stem == "running")) for page in PAGES],
+    ids=lambda page: page.name,
+)
+def test_the_snippets_of_a_page(page, tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    if page.stem == "running":
+        Service(monkeypatch)
+    names = {}
+    for kind, block in re.findall(r"^```(\w*)\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL):
+        if kind == "pycon":
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
+            results = doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False)
+            assert (results.failed, results.attempted > 0) == (0, True)
+            names = test.globs
+        elif kind == "console":
+            run_commands(block)
+        elif kind == "cqasm":
+            assert cb.loads(block).instructions
+        else:
+            assert kind in ("sh", "text")
+
+
+def test_the_gate_reference_is_current():
+    page = text_of(gate_reference.PAGE)
+    assert gate_reference.with_current_table(page) == page, "run python -m tests.gate_reference"
+
+
+def test_every_limit_is_documented_with_its_value():
+    page = text_of(ROOT / "docs" / "limits.md")
+    for name, value in dataclasses.asdict(cb.limits.current()).items():
+        assert f"| `{name}` | {value:,} |" in page
+
+
+def test_every_public_name_is_documented():
+    page = text_of(ROOT / "docs" / "python.md")
+    assert [name for name in cb.__all__ if f"`{name}" not in page] == []
+
+
+def test_links_lead_somewhere_and_the_readme_lists_every_page():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#]+)", text_of(page)):
+            assert (page.parent / target).exists(), (page.name, target)
+    assert all(f"(docs/{page.name})" in text_of(PAGES[0]) for page in PAGES[1:])
