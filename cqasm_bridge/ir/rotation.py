@@ -38,6 +38,8 @@ class Rotation(NamedTuple):
         parts = (-(b + c).imag / 2, (c - b).real / 2, (d - a).imag / 2)
         x, y, z = (part if abs(part) > ROUNDING / 10 else 0.0 for part in parts)
         angle = 2 * math.atan2(math.hypot(x, y, z), (a + d).real / 2)
+        if angle > math.pi + ROUNDING:  # OpenSquirrel would wrap this, and lose a sign.
+            angle, phase = angle - math.tau, wrapped(phase + math.pi)
         return Rotation(unit(x, y, z) if x or y or z else Z_AXIS, angle, phase)
 
     def entries(self) -> tuple[complex, complex, complex, complex]:

@@ -138,7 +138,7 @@ class Cqasm1Reader(InstructionReader):
             raise Fault(f"unknown cQASM version {quote(number)}", token, hint, fatal=True)
 
     @rule("statement : QUBITS expression")
-    def _qubits(self, keyword: Node, count: Node) -> None:
+    def _qubits_statement(self, keyword: Node, count: Node) -> None:
         if self.declared or self.highest >= 0 or self.uses_width:
             raise Fault("'qubits' stands once, before any qubit is used", keyword)
         width = self.integer(count, "the number of qubits")
