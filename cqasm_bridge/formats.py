@@ -68,6 +68,7 @@ def read_any(content: bytes, name: str, options: ReadOptions) -> Any:
             return _read_cirq(text)
         from cqasm_bridge.qiskit_interop import serial
 
+        serial.check_sizes(text)
         if kind == "qasm2":
             return serial.read_qasm2(text, os.path.dirname(name) or ".")
         return serial.read_qpy(content) if kind == "qpy" else serial.read_qasm3(text)

@@ -125,7 +125,8 @@ def _equivalent(operation: Any) -> Any:
     definition = getattr(operation, "definition", None)
     has_matrix = hasattr(operation, "__array__") or isinstance(operation, PauliEvolutionGate)
     has_matrix = has_matrix or isinstance(operation, AnnotatedOperation)
-    if has_matrix and 0 < operation.num_qubits <= CHECKED_QUBITS:
+    is_bound = not any(getattr(param, "parameters", None) for param in operation.params)
+    if has_matrix and is_bound and 0 < operation.num_qubits <= CHECKED_QUBITS:
         return UnitaryGate(Operator(operation).data, check_input=False)
     if definition is not None:
         return definition

@@ -11,7 +11,16 @@ from qiskit import qasm2, qasm3, qpy
 from qiskit.circuit import QuantumCircuit
 from qiskit.exceptions import ExperimentalWarning
 
+from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, missing_extra, plural, reported_as
+
+
+def check_sizes(text: str) -> None:
+    """Refuse OpenQASM whose registers pass the limits, before Qiskit allocates them."""
+    code = re.sub("//.*", "", text)
+    for name, opening in (("qubits", r"qreg\s++\w++|qubit"), ("bits", r"creg\s++\w++|bit")):
+        sizes = re.findall(rf"\b(?:{opening})\s*+\[\s*+0*([0-9]{{1,18}})", code)
+        limits.require(name, sum(map(int, sizes)))
 
 
 def read_qpy(content: bytes) -> QuantumCircuit:

@@ -42,19 +42,19 @@ class _Barrier(NamedTuple):
 
 
 class _Repeat(NamedTuple):
-    items: list[_Item]
+    items: list[Item]
     lines: array[int]
     times: int
 
 
-_Item = Instruction | _Spread | _Barrier | _Repeat
+Item = Instruction | _Spread | _Barrier | _Repeat
 
 
 class Assembly:
     """The statements read so far, each with its line."""
 
     def __init__(self, source: Source) -> None:
-        self.items: list[_Item] = []
+        self.items: list[Item] = []
         self.lines = array("I")
         self._source = source
         self._limit = limits.current().instructions
@@ -66,7 +66,7 @@ class Assembly:
         """The number of instructions that count toward the limit."""
         return len(self.items) + self._surplus
 
-    def add(self, item: _Item, line: int, weight: int = 1) -> None:
+    def add(self, item: Item, line: int, weight: int = 1) -> None:
         """Append an item that stands for `weight` instructions."""
         if weight > self.room():
             self._refuse(line)
@@ -135,7 +135,7 @@ def _elements(operands: Sequence[Selection]) -> Iterator[int]:
     return chain.from_iterable(operand.elements() for operand in operands)
 
 
-def _expanded(items: list[_Item], item_lines: array[int]) -> tuple[list[Instruction], array[int]]:
+def _expanded(items: list[Item], item_lines: array[int]) -> tuple[list[Instruction], array[int]]:
     instructions: list[Instruction] = []
     lines = array("I")
     for item, line in zip(items, item_lines, strict=True):

@@ -13,8 +13,9 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from cqasm_bridge.ir.gates import GATES
-from cqasm_bridge.ir.instruction import INIT, Instruction, packed
+from cqasm_bridge.ir.instruction import Instruction, packed
 from cqasm_bridge.ir.registers import IDENTIFIER
+from cqasm_bridge.readers.assembly import Item
 from cqasm_bridge.readers.operands import OperandReader, are_distinct, single_qubits
 from cqasm_bridge.readers.source import Fault, Node, Source
 
@@ -55,7 +56,7 @@ class PlainReader(OperandReader):
         self._rows: dict[str, tuple[int, ...]] = {}
         self._qubits: dict[str, int] = {}
         self._operands: dict[str, Node] = {}
-        self._statements: dict[str, Instruction] = {}
+        self._statements: dict[str, tuple[Item, int]] = {}
         self._novelties = 0
 
     def plain_gate(self, match: re.Match[str]) -> Template | None:
@@ -65,6 +66,10 @@ class PlainReader(OperandReader):
     def plain_other(self, start: int, end: int) -> bool:
         """Read a statement that is not a plain gate, or return False to leave it to the grammar."""
         return False
+
+    def may_repeat(self) -> bool:
+        """Tell whether the statement just read would give the same wherever it stood."""
+        return True
 
     def forget(self) -> None:
         """Drop what is remembered, for instance because a name has a new meaning."""
@@ -124,7 +129,7 @@ class PlainReader(OperandReader):
         if self._novelties % _MOST_REMEMBERED == 0:
             self.forget()
         if known := self._statements.get(match[0]):
-            self.assembly.add(known, line)
+            self.assembly.add(known[0], line, known[1])
             return 0
         self.statement_start = start = max(match.start("head"), match.start("other"))
         count, weight = len(self.assembly.items), self.assembly.weight
@@ -135,12 +140,8 @@ class PlainReader(OperandReader):
         except Fault:
             done = False  # The grammar will find the same fault, and knows its place.
         reached = 0 if done else self.read_statement(start)
-        added = self.assembly.items[count:]
-        is_single = len(added) == 1 and self.assembly.weight == weight + 1
-        is_single = is_single and reached <= match.end()
-        # An init is checked at the end, and needs its own place for that.
-        if is_single and isinstance(added[0], Instruction) and added[0].name != INIT:
-            self._statements[match[0]] = added[0]
+        if len(self.assembly.items) == count + 1 and reached <= match.end() and self.may_repeat():
+            self._statements[match[0]] = self.assembly.items[-1], self.assembly.weight - weight
         return reached
 
     def _new_gate(self, match: re.Match[str], line: int) -> bool:

@@ -54,11 +54,46 @@ def compare(
     base: Subject, others: Sequence[Subject], allowance: Allowance, progress: Progress | None = None
 ) -> Report:
     """Compare each of `others` with `base`."""
-    comparer = _Comparer(base, others, allowance, progress or (lambda _: None))
+    is_dynamic = any(subject.is_dynamic for subject in (base, *others))
+    faults = [_structural_fault(base, other, is_dynamic=is_dynamic) for other in others]
+    alike = [other for other, fault in zip(others, faults, strict=True) if fault is None]
+    if not alike:
+        return Report(tuple(filter(None, faults)))
     with within_memory():
-        rows, note = comparer.run()
-    checked = (comparer.structural_fault(other) for other in others)
-    return Report(tuple(fault or row for fault, row in zip(checked, rows, strict=True)), (note,))
+        rows, note = _Comparer(base, alike, allowance, progress or (lambda _: None)).run()
+    return Report(tuple(fault or rows.pop(0) for fault in faults), (note,))
+
+
+def _structural_fault(base: Subject, other: Subject, *, is_dynamic: bool) -> Comparison | None:
+    """Return the row for a difference that shows without running anything."""
+    # A Cirq circuit declares no width, but it cannot be narrower than the qubits that it uses.
+    wanted_width, found_width = (
+        max(partner.width or 0, max(side.active, default=-1) + 1)
+        if side.width is None
+        else side.width
+        for side, partner in ((base, other), (other, base))
+    )
+    if wanted_width != found_width and (base.width, other.width) != (None, None):
+        detail = f"it has {plural(found_width, 'qubit')}, not {wanted_width}"
+    elif not is_dynamic and base.readout != other.readout:
+        bit = min(bit for bit, _ in base.readout.items() ^ other.readout.items())
+        found, wanted = (
+            f"qubit {side.readout[bit]}" if bit in side.readout else "nothing"
+            for side in (other, base)
+        )
+        detail = f"bit {bit} measures {found}, where it should measure {wanted}"
+    else:
+        return None
+    return Comparison(
+        engine=other.engine,
+        against=base.engine,
+        method="structure",
+        deviation=1.0,
+        tolerance=0.0,
+        verdict=MISMATCH,
+        ok=False,
+        detail=detail,
+    )
 
 
 class _Comparer:
@@ -97,19 +132,6 @@ class _Comparer:
         else:
             rows = self._by_amplitudes("random states", list(self._random_inputs()))
         return rows, f"The gates on {scope}, global phase included{readout}."
-
-    def structural_fault(self, other: Subject) -> Comparison | None:
-        base, detail = self._base, None
-        if None not in (base.width, other.width) and base.width != other.width:
-            detail = f"it has {plural(other.width or 0, 'qubit')}, not {base.width}"
-        elif not self._is_dynamic and base.readout != other.readout:
-            bit = min(bit for bit, _ in base.readout.items() ^ other.readout.items())
-            found, wanted = (
-                f"qubit {side.readout[bit]}" if bit in side.readout else "nothing"
-                for side in (other, base)
-            )
-            detail = f"bit {bit} measures {found}, where it should measure {wanted}"
-        return self._row(other, "structure", 1.0, 0.0, detail=detail) if detail else None
 
     def _row(
         self,

@@ -45,8 +45,9 @@ class QiskitSubject(Subject):
     engine = "aer"
 
     def __init__(self, circuit: QuantumCircuit, *, follow_layout: bool = True) -> None:
-        if circuit.parameters:
-            names = ", ".join(quote(parameter.name) for parameter in circuit.parameters)
+        self._native = for_aer(circuit)
+        if self._native.parameters:  # Not the circuit's own: those may include a loop's variable.
+            names = ", ".join(quote(parameter.name) for parameter in self._native.parameters)
             raise CqasmError(f"the circuit has unbound parameters: {names}")
         self.width = circuit.num_qubits
         starts = ends = list(range(circuit.num_qubits))
@@ -55,7 +56,6 @@ class QiskitSubject(Subject):
             self.width = len(circuit.layout.final_index_layout())
             starts = circuit.layout.initial_index_layout(filter_ancillas=False)
             ends = circuit.layout.final_index_layout(filter_ancillas=False)
-        self._native = for_aer(circuit)
         wire = {physical: virtual for virtual, physical in enumerate(starts)}
         steps = [_Step(s.operation, self._outline(s, wire), s.clbits) for s in self._native.data]
         measured, rest = split_readout([step.outline for step in steps])

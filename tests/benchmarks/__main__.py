@@ -27,7 +27,7 @@ from tests.benchmarks import workloads as w
 
 GATES = 100_000
 FEW_GATES = 20_000
-ROUNDS = 5
+ROUNDS = 7
 
 gates = cache(w.random_gates)
 

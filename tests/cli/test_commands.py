@@ -183,6 +183,8 @@ def test_a_hardware_job_is_taken_up_by_its_id(monkeypatch):
         (["convert", "bell.cq", "--gate-set", "H", "--to", "qpy"], None, 2, "for cQASM"),
         (["convert", "teleport_v1.cq", "--to", "qasm2"], None, 1, "as OpenQASM 2"),
         (["convert", "-"], "OPENQASM 2.0; h q;", 1, "as OpenQASM 2"),
+        (["convert", "-"], "OPENQASM 2.0; qreg q[1000000000];", 1, "100,000 qubits"),
+        (["convert", "-"], "OPENQASM 3.0; bit[1000000000] c;", 1, "100,000 bits"),
         (["convert", "-"], "OPENQASM 3.0; h q", 1, "as OpenQASM 3"),
         (["convert", "-"], b"QISKIT\x0d\x00", 1, "as QPY"),
         (["convert", "-"], '{"a": 1}', 1, "no circuit"),

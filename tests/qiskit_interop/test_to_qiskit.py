@@ -51,10 +51,8 @@ def test_every_chain_runs_on_aer_untranspiled(name):
 def test_random_programs_have_the_reference_unitary(seed):
     text = random_program(seed, width=4, length=20)
     assert_close(Operator(cb.to_qiskit(text)).data, cb.unitary(text))
-    assert_close(
-        aer_unitary(cb.to_qiskit(random_program(seed, names=oracles.STANDARD_NAMES))),
-        cb.unitary(random_program(seed, names=oracles.STANDARD_NAMES)),
-    )
+    standard_text = random_program(seed, names=oracles.STANDARD_NAMES)
+    assert_close(aer_unitary(cb.to_qiskit(standard_text)), cb.unitary(standard_text))
 
 
 @pytest.mark.parametrize(

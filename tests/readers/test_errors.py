@@ -71,6 +71,7 @@ def refusal(text, **options):
         ("qubit[0] r", 7, "at least one", ""),
         ("qubit[2.5] r", 7, "unexpected '2.5'", "whole number"),
         ("X q[0]; init q[0]", 14, "init takes only", "reset"),
+        ("X q[2];init q[0];init q[0]", 23, "init takes only", "reset"),
         ("init q[0, 0]", 6, "init takes only", "reset"),
         ("X q[0", 6, "ends too soon", "still open"),
         ("Rx(1/0) q", 5, "division by zero", ""),

@@ -52,6 +52,9 @@ def test_phases_just_before_a_measurement():
 
 def test_width_and_measurement_count():
     assert not cb.equivalent(v3("H q[0]", 2), v3("H q[0]", 3))
+    assert not cb.equivalent(v3("H q[0]", 2), v3("T q", 50))
+    assert cb.equivalent(cirq.Circuit(cirq.H(cirq.LineQubit(0))), v3("H q[0]", 2))
+    assert not cb.equivalent(v3("H q[0]", 2), cb.to_cirq(v3("H q[0, 2, 2]", 3)))
     assert not cb.equivalent(v3("H q[0]", 1, 1), v3("H q[0]; b = measure q", 1, 1))
 
 

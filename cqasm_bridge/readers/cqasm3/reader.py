@@ -272,6 +272,9 @@ class Cqasm3Reader(PlainReader):
                 self.source.report(Fault(message, self._inits[position], "use 'reset' instead"))
             touched.update(qubits)
 
+    def may_repeat(self) -> bool:
+        return len(self.assembly.items) - 1 not in self._inits  # Each init is checked in its place.
+
     def plain_gate(self, match: re.Match[str]) -> Template | None:
         end = match.end("angle") + 1 if match["angle"] else match.end("head")
         *links, last = HEAD_PART.finditer(self.source.text, match.start("head"), end)
