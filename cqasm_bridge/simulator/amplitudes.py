@@ -15,7 +15,7 @@ from cqasm_bridge.ir.resolution import matrix_of, resolve
 from cqasm_bridge.ir.rotation import Matrix
 
 #: Work is done in pieces of this many qubits, which stay in the processor's cache.
-_PIECE_QUBITS = 13
+_PIECE_QUBITS = 14
 
 
 def require_room(num_qubits: int, rows: int = 1) -> None:
@@ -59,12 +59,24 @@ def evolve(states: Matrix, instructions: Iterable[Instruction]) -> None:
         if len(qubits) == 1:
             waiting[qubits[0]] = matrix @ waiting[qubits[0]] if qubits[0] in waiting else matrix
             continue
-        for qubit in qubits:
-            if qubit in waiting:
-                _apply(states, waiting.pop(qubit), [qubit])
-        _apply(states, matrix, qubits[action.controls :], qubits[: action.controls])
+        controls, targets = qubits[: action.controls], qubits[action.controls :]
+        if action.name == "SWAP" and not controls:  # Waiting gates follow their qubits.
+            moved = {new: waiting.pop(old) for old, new in (qubits, qubits[::-1]) if old in waiting}
+            waiting |= moved
+        else:
+            for qubit in waiting.keys() & qubits:
+                # A diagonal gate commutes with a control, and with another diagonal gate.
+                if not (
+                    _is_diagonal(waiting[qubit]) and (qubit in controls or _is_diagonal(matrix))
+                ):
+                    _apply(states, waiting.pop(qubit), [qubit])
+        _apply(states, matrix, targets, controls)
     for qubit, matrix in waiting.items():
         _apply(states, matrix, [qubit])
+
+
+def _is_diagonal(matrix: Matrix) -> bool:
+    return np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal())
 
 
 def _apply(
@@ -76,14 +88,15 @@ def _apply(
         part(states, ones | {qubit: j >> digit & 1 for digit, qubit in enumerate(targets)})
         for j in range(len(matrix))
     ]
-    if np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal()):
-        for factor, amplitudes in zip(matrix.diagonal(), parts, strict=True):
-            if factor != 1:
-                amplitudes *= factor
-        return
-    shape = parts[0].shape
-    for piece in np.ndindex(shape[:-_PIECE_QUBITS]):
-        before = np.array([amplitudes[piece] for amplitudes in parts])
-        after = (matrix @ before.reshape(len(matrix), -1)).reshape(before.shape)
-        for amplitudes, row in zip(parts, after, strict=True):
-            amplitudes[piece] = row
+    rows, columns = np.nonzero(matrix)
+    for piece in np.ndindex(parts[0].shape[:-_PIECE_QUBITS]):
+        views = [amplitudes[piece] for amplitudes in parts]
+        if len(rows) == len(matrix):  # Each part is a multiple of one other, or of itself.
+            sources = [views[j] if i == j else views[j].copy() for i, j in enumerate(columns)]
+            for view, source, factor in zip(views, sources, matrix[rows, columns], strict=True):
+                if source is not view or factor != 1:
+                    np.multiply(source, factor, out=view)
+        else:
+            mixed = matrix @ np.array(views).reshape(len(views), -1)
+            for view, row in zip(views, mixed, strict=True):
+                view[...] = row.reshape(view.shape)

@@ -45,8 +45,8 @@ def seconds(work):
     return elapsed
 
 
-def race(ours, theirs, count, rounds=ROUNDS):
-    pairs = [(seconds(ours), seconds(theirs)) for _ in range(rounds)]
+def race(ours, theirs, count, rounds=ROUNDS, peer_scale=1):
+    pairs = [(seconds(ours), seconds(theirs) * peer_scale) for _ in range(rounds)]
     mine, peer = (statistics.median(column) / count * 1e6 for column in zip(*pairs, strict=True))
     return (
         f"{mine:,.1f} µs",
@@ -103,8 +103,8 @@ def small_programs():
 
 def a_million_gates():
     large, small = (w.cqasm(w.lines(w.random_gates(count))) for count in (10 * GATES, GATES))
-    tenfold = lambda: [cb.to_qiskit(small).size() for _ in range(10)]  # noqa: E731
-    return race(partial(cb.to_qiskit, large), tenfold, 10 * GATES, rounds=3)
+    jobs = (partial(cb.to_qiskit, text) for text in (large, small))
+    return race(*jobs, 10 * GATES, rounds=3, peer_scale=10)
 
 
 def program_size():
