@@ -76,7 +76,7 @@ def evolve(states: Matrix, instructions: Iterable[Instruction]) -> None:
 
 
 def _is_diagonal(matrix: Matrix) -> bool:
-    return np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal())
+    return bool(np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal()))
 
 
 def _apply(
