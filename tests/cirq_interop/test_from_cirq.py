@@ -81,6 +81,8 @@ GATES = [
     CarelessDecomposition(1j * np.eye(4)),
     CarelessDecomposition(cirq.unitary(cirq.XX**1e-7)),
 ]
+if hasattr(cirq, "PauliRotationGate"):  # From Cirq 1.8, which needs Python 3.12.
+    GATES.append(cirq.PauliRotationGate("XIZ", rads=0.3))
 NOT_UNITARY = [
     cirq.MeasurementGate(2, "m"),
     cirq.PauliMeasurementGate([cirq.X], "m"),
