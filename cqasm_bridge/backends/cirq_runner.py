@@ -9,10 +9,10 @@ import cirq
 import numpy as np
 
 from cqasm_bridge.backends.job import Job, Runner, Settings
-from cqasm_bridge.backends.local import for_ideal_simulator, job_in_thread, seeds
+from cqasm_bridge.backends.local import job_in_thread, seeds
 from cqasm_bridge.cirq_interop.exporter import export_circuit
-from cqasm_bridge.ir.idle import active_qubits, without_idle_steps
-from cqasm_bridge.ir.measurements import with_outcomes
+from cqasm_bridge.ir.idle import without_idle_steps
+from cqasm_bridge.ir.measurements import for_ideal_simulator, with_outcomes
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.registers import element_names
 from cqasm_bridge.simulator.amplitudes import require_room
@@ -48,8 +48,7 @@ class SamplerRunner(Runner):
 
     def submit(self, programs: Sequence[Program], settings: Settings) -> Job:
         programs = [
-            without_idle_steps(with_outcomes(program, only=active_qubits(program) or [0]))
-            for program in programs
+            without_idle_steps(with_outcomes(program, skip_idle=True)) for program in programs
         ]
         circuits = [export_circuit(program, keep_idle=False) for program in programs]
 

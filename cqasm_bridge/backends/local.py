@@ -13,8 +13,7 @@ import numpy as np
 
 from cqasm_bridge.backends.job import Job, Runner, Settings, delivered
 from cqasm_bridge.backends.result import result_of
-from cqasm_bridge.ir.idle import active_qubits, narrowed
-from cqasm_bridge.ir.measurements import with_outcomes
+from cqasm_bridge.ir.measurements import for_ideal_simulator
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.simulator.outcomes import distribution
 
@@ -69,12 +68,6 @@ def job_in_thread(
         return delivered(results, is_list=settings.is_list)
 
     return Job(_ThreadJob(work), decode)
-
-
-def for_ideal_simulator(program: Program) -> Program:
-    """Return the program with its outcomes measured, and without its idle qubits."""
-    program = with_outcomes(program, only=active_qubits(program) or [0])
-    return narrowed(program, active_qubits(program))
 
 
 def seeds(settings: Settings, count: int) -> list[np.random.SeedSequence]:

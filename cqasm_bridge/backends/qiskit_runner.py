@@ -12,12 +12,10 @@ from qiskit.providers import BackendV2
 from qiskit_aer import AerSimulator
 
 from cqasm_bridge.backends.job import Job, Runner, Settings, delivered
-from cqasm_bridge.backends.local import for_ideal_simulator
 from cqasm_bridge.backends.result import result_of
 from cqasm_bridge.backends.transpiling import plain_circuit, transpiled
 from cqasm_bridge.errors import CqasmError, reported_as
-from cqasm_bridge.ir.idle import active_qubits
-from cqasm_bridge.ir.measurements import with_outcomes
+from cqasm_bridge.ir.measurements import for_ideal_simulator, with_outcomes
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.qiskit_interop.native import for_aer, in_clifford_gates
 
@@ -54,10 +52,7 @@ class BackendRunner(Runner):
             model = copy.deepcopy(backend)
             model.set_max_qubits(max(backend.num_qubits, *(p.num_qubits for p in programs)))
             is_ideal = backend.options.noise_model is None
-        programs = [
-            with_outcomes(program, only=(active_qubits(program) or [0]) if is_ideal else None)
-            for program in programs
-        ]
+        programs = [with_outcomes(program, skip_idle=is_ideal) for program in programs]
         return _start(
             backend, backend.name, transpiled(programs, model, settings), programs, settings
         )

@@ -23,7 +23,7 @@ from cqasm_bridge.cirq_interop.numbering import Records, number_qubits
 from cqasm_bridge.cirq_interop.subcircuits import require_bound, require_unrollable, unrolled
 from cqasm_bridge.errors import CqasmError, explained, quote
 from cqasm_bridge.ir.conditions import both
-from cqasm_bridge.ir.fragment import Fragment, exactly_unitary
+from cqasm_bridge.ir.fragment import UNMOVED, Fragment, exactly_unitary
 from cqasm_bridge.ir.gates import AXIS_GATES
 from cqasm_bridge.ir.instruction import (
     BARRIER,
@@ -40,8 +40,6 @@ from cqasm_bridge.ir.rotation import Matrix
 from cqasm_bridge.ir.timing import whole_cycles
 from cqasm_bridge.simulator.matching import CHECKED_QUBITS, in_phase_with
 
-#: Every slot stays where it is.
-_SAME_SLOTS = range(2**62)
 _BARE = (cirq.GateOperation, cirq.SingleQubitPauliStringGateOperation)
 
 
@@ -103,7 +101,7 @@ class _Importer:
                         continue
                 with explained(partial(_refusal, operation, position)):
                     part = self._fragment(operation)
-                    fragment.include(part, qubits, _SAME_SLOTS)
+                    fragment.include(part, qubits, UNMOVED)
                 if gate is not None and _is_one_gate(part, len(qubits)):
                     seen[id(gate)] = part.instructions[0]
         return fragment
@@ -119,7 +117,7 @@ class _Importer:
             )
             conditional, condition = Fragment(), both(*tests)
             body = self._fragment(operation.without_classical_controls())
-            conditional.include(body, own, _SAME_SLOTS, condition)
+            conditional.include(body, own, UNMOVED, condition)
             return conditional
         if isinstance(operation, cirq.CircuitOperation):
             return self._subcircuit(operation)
@@ -157,7 +155,7 @@ class _Importer:
         fragment = Fragment()
         for operation in operations:
             qubits = [indices[qubit] for qubit in operation.qubits]
-            fragment.include(self._fragment(operation), qubits, _SAME_SLOTS)
+            fragment.include(self._fragment(operation), qubits, UNMOVED)
         self._depth -= 1
         return fragment
 

@@ -19,6 +19,9 @@ from cqasm_bridge.ir.registers import Register, with_identifiers
 from cqasm_bridge.ir.resolution import action_of, resolve, rotation_of, spelled
 from cqasm_bridge.ir.rotation import ROUNDING, Matrix, Rotation, nearest_unitary, wrapped
 
+#: The numbering under which every qubit or bit stays where it is.
+UNMOVED = range(2**62)
+
 #: How far from unitary a matrix may be. Both frameworks check theirs about as tightly.
 _NOT_UNITARY = 1e-5
 
@@ -99,9 +102,8 @@ class Fragment:
 
     def on_bits(self, bits: Sequence[int]) -> Fragment:
         """Return the fragment with its bit i on `bits[i]`."""
-        same = range(2**62)
         steps = (
-            _placed(step, same, bits, ALWAYS) if step[4] or step[5] else step
+            _placed(step, UNMOVED, bits, ALWAYS) if step[4] or step[5] else step
             for step in self.instructions
         )
         return Fragment(steps, self.phase)

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from cqasm_bridge.errors import warn
 from cqasm_bridge.ir.conditions import NEVER, bits_of, given, rewritten
+from cqasm_bridge.ir.idle import active_qubits, narrowed
 from cqasm_bridge.ir.instruction import (
     ASM,
     FLIP,
@@ -187,10 +188,11 @@ def outcome_width(program: Program) -> int:
     return program.num_bits if MEASURE in names_in(program) else program.num_qubits
 
 
-def with_outcomes(program: Program, only: Sequence[int] | None = None) -> Program:
+def with_outcomes(program: Program, *, skip_idle: bool = False) -> Program:
     """Make a program that measures nothing measure qubit i into bit i at the end.
 
-    `only` restricts that to some qubits; the other bits are 0.
+    With `skip_idle`, idle qubits are left out and their bits are 0. If all are idle, qubit 0 is
+    measured still, since an engine needs something to count.
     """
     if MEASURE in names_in(program):
         return program
@@ -200,5 +202,11 @@ def with_outcomes(program: Program, only: Sequence[int] | None = None) -> Progra
         outcome = [Register("b", width)] if width else []
         _, registers = with_identifiers(program.qubit_registers, outcome)
     settled = replace(with_settled_conditions(without_flips(program)), bit_registers=registers)
-    qubits = range(width) if only is None else only
+    qubits = (active_qubits(program) or range(width)[:1]) if skip_idle else range(width)
     return extended(settled, after=[measurement(qubit, qubit) for qubit in qubits])
+
+
+def for_ideal_simulator(program: Program) -> Program:
+    """Return the program with its outcomes measured, and without its idle qubits."""
+    program = with_outcomes(program, skip_idle=True)
+    return narrowed(program, active_qubits(program))

@@ -73,6 +73,7 @@ class Assembly:
         self.items.append(item)
         self.lines.append(line)
         self._surplus += weight - 1
+        self._needs_expanding |= type(item) is not Instruction
 
     def spread(
         self,
@@ -87,23 +88,20 @@ class Assembly:
         if count == 1:
             self.add(next(spread.expand()), line)
         elif count:
-            self._needs_expanding = True
             self.add(spread, line, count)
 
     def barrier(self, operands: Sequence[Selection], line: int) -> None:
         """Append one barrier across the operands."""
         if weight := sum(operand.size for operand in operands):
-            self._needs_expanding = True
             self.add(_Barrier(operands), line, weight)
 
     def repeat(self, first_item: int, weight_before: int, times: int, line: int) -> None:
         """Make the items from `first_item` on happen `times` times."""
-        body = _Repeat(self.items[first_item:], self.lines[first_item:], times)
-        weight = self.weight - weight_before
-        if body.items and times > 1:
+        if times > 1 and len(self.items) > first_item:
+            body = _Repeat(self.items[first_item:], self.lines[first_item:], times)
+            weight = self.weight - weight_before
             del self.items[first_item:], self.lines[first_item:]
             self._surplus = weight_before - first_item
-            self._needs_expanding = True
             self.add(body, line, weight * times)
 
     def touched_by(self, position: int) -> Sequence[int]:

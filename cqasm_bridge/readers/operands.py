@@ -21,8 +21,9 @@ _NAMES_OFFERED = 1000
 class OperandReader(ExpressionReader):
     """Adds names that a program defines, and selections from them, to expressions."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, *, crk_offset: int) -> None:
         super().__init__(source)
+        self._crk_offset = crk_offset
         self.assembly = Assembly(source)
         self.names: dict[str, Any] = dict(self.constants)
         #: Names whose definition was wrong. Their uses are not reported again.
@@ -99,6 +100,10 @@ class OperandReader(ExpressionReader):
             found = f", not a {value.kind}" if type(value) is Selection else ""
             raise Fault(f"expected a {kind}{found}", node)
         return value
+
+    def crk_exponent(self, node: Node) -> int:
+        """Return the k of `CRk`, for a phase of 2π/2^k whichever table the text follows."""
+        return min(self.integer(node, "k") + self._crk_offset, 2**63 - 1)
 
     def cycles(self, node: Node) -> int:
         """Return the length of a wait."""

@@ -48,8 +48,8 @@ class PlainReader(OperandReader):
 
     plain_statement: ClassVar[re.Pattern[str]]
 
-    def __init__(self, source: Source, *, fast: bool) -> None:
-        super().__init__(source)
+    def __init__(self, source: Source, *, crk_offset: int, fast: bool) -> None:
+        super().__init__(source, crk_offset=crk_offset)
         self._is_fast = fast and self.limits.nesting > _DEEPEST_PLAIN_STATEMENT
         self._fixed_gates: dict[str, Template] = {}
         self._turning_gates: dict[str, Template] = {}

@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 
 from cqasm_bridge import limits
 from cqasm_bridge.ir.conditions import Condition, holds
-from cqasm_bridge.ir.idle import active_qubits, narrowed
 from cqasm_bridge.ir.instruction import FLIP, MEASURE, RESET, Instruction
-from cqasm_bridge.ir.measurements import final_measurements, turn_to_z, undoing, with_outcomes
+from cqasm_bridge.ir.measurements import final_measurements, for_ideal_simulator, turn_to_z, undoing
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.rotation import Matrix
 from cqasm_bridge.simulator.amplitudes import evolve, part, require_room, within_memory, zero_state
@@ -23,8 +22,7 @@ NEGLIGIBLE = 1e-24
 
 def distribution(program: Program) -> dict[int, float]:
     """Return the probability of each outcome, bit i of which is bit i of the program."""
-    program = with_outcomes(program, only=active_qubits(program))
-    program = narrowed(program, active_qubits(program))
+    program = for_ideal_simulator(program)
     final = final_measurements(program.instructions)
     steps = [step for index, step in enumerate(program.instructions) if index not in final]
     readout = {}

@@ -52,8 +52,7 @@ class InstructionReader(PlainReader):
     """Turns a name and its operands into instructions."""
 
     def __init__(self, source: Source, *, crk_offset: int, fast: bool) -> None:
-        super().__init__(source, fast=fast)
-        self._crk_offset = crk_offset
+        super().__init__(source, crk_offset=crk_offset, fast=fast)
         self.width = 0
         self.uses_width = False
         self.notices: dict[str, Node] = {}
@@ -98,8 +97,7 @@ class InstructionReader(PlainReader):
             last = " and k" if name.value == "crk" else " and an angle" * has_parameter
             _expect(name, operands, plural(arity, "qubit") + last, arity + has_parameter)
             if name.value == "crk":
-                k = min(self.integer(operands[-1], "k") + self._crk_offset, 2**63 - 1)
-                template = template._replace(params=(k,))
+                template = template._replace(params=(self.crk_exponent(operands[-1]),))
             elif has_parameter:
                 template = Instruction(template.name, params=(self.real(operands[-1]),))
         if condition == NEVER:

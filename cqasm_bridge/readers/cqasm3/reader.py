@@ -60,8 +60,7 @@ class Cqasm3Reader(PlainReader):
     truncates = True
 
     def __init__(self, source: Source, *, crk_offset: int = 0, fast: bool = True) -> None:
-        super().__init__(source, fast=fast)
-        self._crk_offset = crk_offset
+        super().__init__(source, crk_offset=crk_offset, fast=fast)
         self._registers: dict[str, list[Register]] = {"qubit": [], "bit": []}
         self._sizes = {"qubit": 0, "bit": 0}
         self._has_version = False
@@ -189,7 +188,7 @@ class Cqasm3Reader(PlainReader):
             )
             raise Fault(message, name, f"its form is '{form}'")
         if name.value == "CRk":
-            return (min(self.integer(values[0], "k") + self._crk_offset, 2**63 - 1),)
+            return (self.crk_exponent(values[0]),)
         params = tuple(map(self.real, values))
         if "z" in expected and not any(params[:3]):
             raise Fault("the axis must not be zero", Node(None, values[0].start, values[2].end))
