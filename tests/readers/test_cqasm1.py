@@ -134,6 +134,11 @@ def test_the_header_may_lack_either_line():
     assert cb.loads(f"VERSION 1.2\n{widest_last}") == cb.loads(v1(widest_last, 4))
 
 
+def test_an_alias_of_a_whole_register_needs_no_qubits_line():
+    body = "map a = q\nmap b, m\nmap first = q[0]\nx a[2]\nh a\ny first\nmeasure a[1], m[3]"
+    assert cb.loads(f"version 1.0\n{body}") == cb.loads(v1(body, 4))
+
+
 def test_a_whole_register_of_unknown_width():
     with pytest.raises(cb.CqasmError, match="qubits N"):
         cb.loads("version 1.0\nh q")

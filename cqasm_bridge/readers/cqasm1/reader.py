@@ -65,6 +65,7 @@ class Cqasm1Reader(InstructionReader):
         self._has_version = False
         self._subcircuit = _Subcircuit(0, 0, 1, 0)
         self._open = {name: Selection.span(kind, 0, 2**62) for name, kind in _REGISTERS.items()}
+        self._stand_ins = {kind: Selection.span(kind, 0) for kind in _REGISTERS.values()}
         self._registers = self._open
         self.names.update(self._open)
 
@@ -164,7 +165,7 @@ class Cqasm1Reader(InstructionReader):
             raise Fault("nothing tells the number of qubits", name, "add the line 'qubits N'")
         if type(node.value) is Selection and node.value in self._open.values():
             self.uses_width = True  # A first reading only finds the width, so one qubit will do.
-            return Node(Selection.span(node.value.kind, 0), name.start, name.end)
+            return Node(self._stand_ins[node.value.kind], name.start, name.end)
         return node
 
     @rule("expression : NAME LBRACKET indices RBRACKET")
@@ -213,6 +214,9 @@ class Cqasm1Reader(InstructionReader):
         if type(value.value) is Selection and value.value.size > self.limits.qubits:
             raise located(limits.refusal("qubits", "the name"), value)
         self.names[alias.value] = value.value
+        for whole in self._open.values():
+            if value.value is self._stand_ins[whole.kind]:  # An alias may be indexed like it.
+                self.names[alias.value] = whole
         self.forget()
 
     @rule("statement : MAP NAME EQUALS expression")
