@@ -135,6 +135,18 @@ class Server:
             if request.startswith("POST /") and "token" not in request
         ]
 
+    def finished_job(self, text, counts):
+        """Return the id of a job that ran long ago."""
+        batch = self._create("batch_jobs", {"backend_type_id": 1})
+        fields = {"language_id": 2, "compile_stage": "none", "compile_properties": {}}
+        file = self._create(
+            "files", {"content": text, "commit_id": 0, "generated": False, **fields}
+        )
+        shots = {"number_of_shots": sum(counts.values()), "raw_data_enabled": False}
+        job = self._create("jobs", {"file_id": file.id, "batch_job_id": batch.id, **shots})
+        self._complete(job, counts)
+        return job.id
+
     def _tokens(self, token):
         return {
             "access_token": token,
@@ -264,21 +276,25 @@ class Server:
     def _run(self, job, backend):
         text = self.files[job.file_id].content
         fault = self.failure or faults_in(text, backend.nqubits, backend.gateset, backend.topology)
-        job.status, job.message = "failed" if fault else "completed", fault or ""
-        if not fault:
-            shots = job.number_of_shots
-            self.results[job.id] = [
-                models.Result(
-                    id=job.id,
-                    created_on=job.created_on,
-                    job_id=job.id,
-                    execution_time_in_seconds=1,
-                    shots_requested=shots,
-                    shots_done=shots,
-                    results=_counts(text, backend, shots),
-                    raw_data=None,
-                )
-            ]
+        if fault:
+            job.status, job.message = "failed", fault
+        else:
+            self._complete(job, _counts(text, backend, job.number_of_shots))
+
+    def _complete(self, job, counts):
+        job.status = "completed"
+        self.results[job.id] = [
+            models.Result(
+                id=job.id,
+                created_on=job.created_on,
+                job_id=job.id,
+                execution_time_in_seconds=1,
+                shots_requested=job.number_of_shots,
+                shots_done=sum(counts.values()),
+                results=counts,
+                raw_data=None,
+            )
+        ]
 
 
 def _counts(text, backend, shots):
