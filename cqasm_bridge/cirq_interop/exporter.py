@@ -12,6 +12,7 @@ import sympy
 from cqasm_bridge.cirq_interop import tags
 from cqasm_bridge.cirq_interop.conditions import KeyPlace, to_cirq_conditions
 from cqasm_bridge.cirq_interop.gates import ROTATIONS, gate_for, interaction_gate, reduce_angle
+from cqasm_bridge.cirq_interop.global_phase import SymbolicPhase
 from cqasm_bridge.cirq_interop.numbering import registers_holding
 from cqasm_bridge.errors import CqasmError, plural, require_choice
 from cqasm_bridge.ir.conditions import bits_of
@@ -119,8 +120,10 @@ class _Exporter:
         for qubit in sorted(idle) if keep_idle else ():
             self._place(cirq.I.on(self._qubits[qubit]).with_tags(tags.IDLE), [qubit])
         if not vanishes(phase := self._phase.total()):
-            factor = sympy.exp(sympy.I * phase) if is_symbolic(phase) else cmath.exp(1j * phase)
-            self._place(cirq.global_phase_operation(factor), [])
+            if is_symbolic(phase):
+                self._place(SymbolicPhase(sympy.exp(sympy.I * phase, evaluate=False)).on(), [])
+            else:
+                self._place(cirq.global_phase_operation(cmath.exp(1j * phase)), [])
         self._free = [len(self._moments)] * len(self._free)
         for index in sorted(final):
             self._add_other(index, instructions[index])

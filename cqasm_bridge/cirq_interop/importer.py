@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 import cirq
+from cirq.circuits.qasm_output import QasmUGate
 
 from cqasm_bridge import limits
 from cqasm_bridge.cirq_interop import tags
@@ -22,9 +23,15 @@ from cqasm_bridge.cirq_interop.gate_import import (
     little_endian,
     radians,
 )
+from cqasm_bridge.cirq_interop.global_phase import SymbolicPhase
 from cqasm_bridge.cirq_interop.numbering import Records, number_qubits
 from cqasm_bridge.cirq_interop.subcircuits import require_resolved, require_unrollable, unroll
-from cqasm_bridge.cirq_interop.symbolic_gates import agrees_with, exact_decomposition, phase_of
+from cqasm_bridge.cirq_interop.symbolic_gates import (
+    agrees_with,
+    exact_decomposition,
+    phase_of,
+    qasm_u,
+)
 from cqasm_bridge.errors import CqasmError, prefix_errors, quote
 from cqasm_bridge.ir.conditions import both
 from cqasm_bridge.ir.durations import length_of
@@ -144,7 +151,9 @@ class _Importer:
 
     def _symbolic(self, operation: cirq.Operation) -> Fragment:
         gate = operation.gate
-        if type(gate) is cirq.GlobalPhaseGate:
+        if type(gate) is QasmUGate:
+            return qasm_u(gate)
+        if type(gate) is cirq.GlobalPhaseGate or type(gate) is SymbolicPhase:
             return Fragment(phase=checked_angle(phase_of(gate.coefficient)))
         if fragment := interaction(gate):
             return fragment.with_instructions(decompose_interaction(fragment.instructions[0]))

@@ -14,11 +14,13 @@ from typing import Any
 
 import cirq
 import sympy
+from cirq.circuits.qasm_output import QasmUGate
 
-from cqasm_bridge.cirq_interop.gate_import import little_endian
+from cqasm_bridge.cirq_interop.gate_import import angle_of, little_endian
 from cqasm_bridge.errors import CqasmError, quote
 from cqasm_bridge.ir.fragment import Fragment
-from cqasm_bridge.ir.parameters import Angle, checked_angle, scaled
+from cqasm_bridge.ir.instruction import Instruction
+from cqasm_bridge.ir.parameters import Angle, checked_angle, is_symbolic, scaled
 from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.ir.rotation import wrap_angle
 from cqasm_bridge.simulator.matching import match_phase
@@ -37,6 +39,27 @@ def exact_decomposition(operation: cirq.Operation) -> Sequence[cirq.Operation] |
         factors = (pauli.on(qubit) for pauli, qubit in zip(gate, qubits, strict=True))
         return [*factors, cirq.global_phase_operation(gate.coefficient)]
     return cirq.decompose_once(operation, None)
+
+
+def qasm_u(gate: QasmUGate) -> Fragment:
+    """Return the gate without the `% 2` that Cirq puts around each of its angles.
+
+    That leaves `U` as it is, but for its sign, which flips whenever θ passes a whole turn.
+    """
+    theta, phi, lam = (angle_of(_unwrapped(part)) for part in (gate.theta, gate.phi, gate.lmda))
+    fragment = Fragment([Instruction("U", (0,), (theta, phi, lam))])
+    if is_symbolic(theta):  # The nudge puts a whole turn on the side of the jump that Cirq has.
+        fragment.add_phase((1 - sympy.sign(sympy.sin(theta / 2 + 1e-12))) * (math.pi / 2))
+    return fragment
+
+
+def _unwrapped(half_turns: Any) -> Any:
+    if not is_symbolic(half_turns):
+        return half_turns
+    factor, rest = half_turns.as_coeff_Mul()  # sympy makes `2*t % 2` into `2*(t % 1)`.
+    if isinstance(rest, sympy.Mod) and math.isclose(factor * rest.args[1], 2):
+        return factor * rest.args[0]
+    return half_turns
 
 
 def phase_of(coefficient: Any) -> Angle:

@@ -7,8 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 import cirq
+import sympy
 
 from cqasm_bridge.cirq_interop.exporter import export_circuit
+from cqasm_bridge.formats.cirq_types import vetted
 from cqasm_bridge.ir.gates import phase_shift
 from cqasm_bridge.ir.instruction import Instruction
 from cqasm_bridge.ir.parameters import is_symbolic, scaled
@@ -18,12 +20,13 @@ from cqasm_bridge.passes.symbolic_gates import split_symbolic_gates
 
 #: Importing one of these teaches Cirq's reader its gates and qubits.
 _VENDOR_PACKAGES = ("cirq_google", "cirq_ionq", "cirq_aqt", "cirq_pasqal")
+_MOST_DIGITS = 1000
 
 
 def read(text: str) -> cirq.AbstractCircuit:
     """Return the circuit in a JSON text."""
-    resolvers = [_exact_resolver, *cirq.DEFAULT_RESOLVERS, _vendor_resolver]
-    circuit = cirq.read_json(json_text=text, resolvers=resolvers)
+    resolvers = [_own_resolver, *cirq.DEFAULT_RESOLVERS, _vendor_resolver]
+    circuit = cirq.read_json(json_text=vetted(text), resolvers=resolvers)
     if not isinstance(circuit, cirq.AbstractCircuit):
         raise ValueError("it holds no circuit")
     return circuit
@@ -45,12 +48,23 @@ def _with_phase_in_gates(program: Program) -> Program:
 
 
 def _key_condition(key: cirq.MeasurementKey, index: int = -1, **_: object) -> cirq.KeyCondition:
+    """Cirq's own reader drops the index, and so tests another record."""
     return cirq.KeyCondition(key, index)
 
 
-def _exact_resolver(cirq_type: str) -> Any:
-    """Cirq's own reader drops the index of a `KeyCondition`, and so tests another record."""
-    return _key_condition if cirq_type == "KeyCondition" else None
+def _power(args: list[Any]) -> Any:
+    """sympy works out a power of integers to its last digit, however many that takes."""
+    base, exponent = (sympy.sympify(operand, strict=True) for operand in args)
+    if exponent.is_number:
+        sizes = [abs(part) for atom in base.atoms(sympy.Number) for part in atom.as_numer_denom()]
+        digits = max((abs(sympy.log(sympy.Float(size), 10)) for size in sizes if size), default=0)
+        if digits * abs(exponent) > _MOST_DIGITS:
+            raise ValueError("a power in it is too large")
+    return sympy.Pow(base, exponent)
+
+
+def _own_resolver(cirq_type: str) -> Any:
+    return {"KeyCondition": _key_condition, "sympy.Pow": _power}.get(cirq_type)
 
 
 def _vendor_resolver(cirq_type: str) -> Any:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from cqasm_bridge.errors import reported_as
+from cqasm_bridge.errors import CqasmError, reported_as
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.readers.decoding import clean_text
 from cqasm_bridge.readers.dispatch import (
@@ -70,10 +70,16 @@ def read_any(content: bytes, name: str, options: ReadOptions) -> Any:
         if version is None and not text.lstrip().startswith(('{"', "{\n", "{ ")):
             return read_program(text, name, options)
         kind = "cirq" if version is None else "qasm2" if version < 3 else "qasm3"
-    with reported_as(f"cannot read it as {TITLES[kind]}", file=name):
-        if kind == "qasm2":
-            return _module(kind).read(text, os.path.dirname(name) or ".")
-        return _module(kind).read(content if kind == "qpy" else text)
+    try:
+        with reported_as("its reader failed"):
+            if kind == "qasm2":
+                return _module(kind).read(text, os.path.dirname(name) or ".")
+            return _module(kind).read(content if kind == "qpy" else text)
+    except CqasmError as error:
+        message = f"cannot read it as {TITLES[kind]}: {error.message}"
+        raise CqasmError(
+            message, file=name, line=error.line, column=error.column, hint=error.hint
+        ) from error.__cause__
 
 
 def _module(kind: str) -> Any:

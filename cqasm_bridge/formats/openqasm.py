@@ -18,12 +18,26 @@ from cqasm_bridge.qiskit_interop.conditions import from_qiskit_condition
 _PLACEHOLDER = re.compile(r"\bcqasm_bridge_name_(\d+)\b")
 
 
-def check_sizes(text: str) -> None:
-    """Refuse OpenQASM whose registers pass the limits, before Qiskit allocates them."""
-    code = re.sub("//.*", "", text)
-    for name, opening in (("qubits", r"qreg\s++\w++|qubit"), ("bits", r"creg\s++\w++|bit")):
-        sizes = re.findall(rf"\b(?:{opening})\s*+\[\s*+0*([0-9]{{1,18}})", code)
-        limits.require(name, sum(map(int, sizes)))
+def without_comments(text: str) -> str:
+    """Return the text less its line comments. A `//` inside quotes is none."""
+    return re.sub(r"""("[^"\n]*+"|'[^'\n]*+')|//.*""", r"\1", text)
+
+
+def check_sizes(code: str) -> None:
+    """Refuse literal sizes that pass the limits, before Qiskit allocates them."""
+    size = r"\s*+\[\s*+0*([0-9]{1,18})[0-9]*+\s*+\]\s*+"
+    widths: dict[str, int] = {}
+    for limit, old, new in (("bits", "creg", "bit"), ("qubits", "qreg", "qubit")):
+        declared = re.findall(rf"\b{old}\s++(\w++){size}", code)
+        declared += [entry[::-1] for entry in re.findall(rf"\b{new}{size}(\w++)", code)]
+        limits.require(limit, sum(int(width) for _, width in declared))
+        widths |= {name: int(width) for name, width in declared}
+    if code.count(";") * max(widths.values(), default=1) > limits.current().instructions:
+        # A statement on a whole register stands for one on each of its qubits.
+        statements = re.sub(r"\bgate\b[^}]*+|\b(?:qu)?bit\b[^;]*+|\([^()]*+", "", code).split(";")
+        bare = (re.findall(r"\b\w++(?!\s*+\[)", statement) for statement in statements)
+        count = sum(max(widths.get(name, 1) for name in names) for names in bare if names)
+        limits.require("instructions", count)
 
 
 def placeholder(index: int) -> str:

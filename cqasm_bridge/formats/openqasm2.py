@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
 from qiskit import qasm2
 from qiskit.circuit import CircuitInstruction, Gate, QuantumCircuit
 
-from cqasm_bridge.errors import CqasmError, prefix_errors
+from cqasm_bridge import limits
+from cqasm_bridge.errors import CqasmError, prefix_errors, quote
+from cqasm_bridge.files import read_bytes
 from cqasm_bridge.formats.openqasm import (
     anonymous,
     check_sizes,
     free_names,
     rebuild_branches,
     with_names,
+    without_comments,
 )
 from cqasm_bridge.ir.cases import solutions
 from cqasm_bridge.ir.conditions import Condition, bits_of, holds
@@ -43,6 +47,8 @@ _DEFINITIONS = {
     "rzz": "gate rzz(theta) a,b { cx a,b; rz(theta) b; cx a,b; }",
     "rccx": "gate rccx a,b,c { h c; t c; cx b,c; tdg c; cx a,c; t c; cx b,c; tdg c; h c; }",
 }
+_SUFFIXES = (".inc", ".qasm", ".qasm2")
+_OPENING = re.compile(r"\s*+(?:(?:OPENQASM|include|gate|opaque|qreg|creg)\b|\Z)")
 _EXTRA_FUNCTIONS = ("asin", "acos", "atan")
 _RESERVED = frozenset(
     re.findall(
@@ -55,22 +61,41 @@ _RESERVED = frozenset(
 
 def read(text: str, folder: str) -> QuantumCircuit:
     """Read OpenQASM 2, with the gates that Qiskit's writer assumes to be in qelib1.inc."""
-    check_sizes(text)
-    code = re.sub("//.*", "", text)
+    code = without_comments(text)
+    included = _included(code, folder, depth=1)
+    check_sizes("\n".join([code, *included]))
     for definition in _DEFINITIONS.values():  # Our own stand for Qiskit's gates.
         code = code.replace(definition, "")
     # A file's own use of a name must win over Qiskit's idea of it.
     defined = set(re.findall(r"\b(?:gate|qreg|creg)\s+(\w+)", code))
-    includes_more = set(re.findall(r'include\s*"([^"]*)"', text)) - {"qelib1.inc"}
     assumed = [gate for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if gate.name not in defined]
     return qasm2.loads(
         text,
         include_path=(folder,),
-        custom_instructions=() if includes_more else assumed,
+        custom_instructions=() if included else assumed,
         custom_classical=qasm2.LEGACY_CUSTOM_CLASSICAL
         if defined.isdisjoint(_EXTRA_FUNCTIONS)
         else (),
     )
+
+
+def _included(code: str, folder: str, depth: int) -> list[str]:
+    """Return the code of the files that Qiskit's reader is going to open, or refuse one."""
+    found: list[str] = []
+    for _, name in re.findall(r"""\binclude\s*+(["'])(.*?)\1""", code):
+        path = Path(folder, name)
+        if name == "qelib1.inc":
+            continue
+        limits.require("nesting", depth, "including files")
+        if not path.is_file():
+            raise CqasmError(f"the included file {quote(name)} is not found, or is no plain file")
+        inner = without_comments(read_bytes(path).decode(errors="replace"))
+        # A syntax error would quote the file, which a stranger's `include` must not bring about.
+        if path.suffix not in _SUFFIXES and not _OPENING.match(inner):
+            raise CqasmError(f"the included file {quote(name)} is not OpenQASM")
+        found += [inner, *_included(inner, folder, depth + 1)]
+        limits.require("nesting", len(found), "including files")
+    return found
 
 
 def write(program: Program, cycle_time: float | None) -> bytes:

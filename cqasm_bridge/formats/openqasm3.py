@@ -1,4 +1,4 @@
-"""OpenQASM 3, as far as Qiskit's reader takes it."""
+"""OpenQASM 3: choosing its reader, and writing it."""
 
 from __future__ import annotations
 
@@ -28,7 +28,6 @@ from cqasm_bridge.ir.conditions import Condition, bits_of
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.qiskit_interop.conditions import to_qiskit_condition
 from cqasm_bridge.qiskit_interop.exporter import export_circuit
-from cqasm_bridge.qiskit_interop.parameters import ORDER_KEY, new_parameters
 
 _RESERVED = frozenset(
     re.findall(
@@ -48,31 +47,44 @@ _RESERVED = frozenset(
 
 #: A comment that gives each parameter's own name, where that is no identifier, and their order.
 _PARAMETERS = "// cqasm-bridge parameters: "
+_OPERAND = r"\w++(?:\s*+\[\s*+\d++\s*+\]|\s*+\[\s*+\{[\d\s,]++\}\s*+\])?+"
+#: Qiskit's built-in reader gets only these. It takes `q[-1]` for `q[1]`, and opens any `include`.
+_PLAIN_STATEMENT = re.compile(
+    r'OPENQASM\s++3(?:\.\d)?|include\s*+"stdgates\.inc"'
+    r"|(?:qu)?bit\s*+(?:\[\s*+\d++\s*+\])?+\s*+\w++"
+    rf"|{_OPERAND}\s*+=\s*+measure\s++{_OPERAND}"
+    rf"|\w++\s*+(?:\([-+\d\s.,eE]++\))?+\s*+{_OPERAND}(?:\s*+,\s*+{_OPERAND})*+"
+)
+#: Qiskit writes its own names for functions. The language has others, or none.
+_FUNCTIONS = {"asin": "arcsin", "acos": "arccos", "atan": "arctan"}
+_NO_FUNCTIONS = ("abs", "sign")
 
 
 def read(text: str) -> QuantumCircuit:
     """Read OpenQASM 3, with the names and the order that we noted for its parameters."""
-    circuit = _parsed(text)
-    if noted := re.search(f"^{_PARAMETERS}(.*)", text, re.MULTILINE):
-        names = {str(key): str(name) for key, name in json.loads(noted[1]).items()}
-        own = new_parameters(list(names.values()))
-        changed = (p for p in circuit.parameters if names.get(p.name, p.name) != p.name)
-        circuit.assign_parameters({p: own[names[p.name]] for p in changed}, inplace=True)
-        circuit.metadata[ORDER_KEY] = list(names.values())
-    return circuit
+    if not importlib.util.find_spec("openqasm3"):
+        return _read_plain(text)
+    from cqasm_bridge.formats.openqasm3_statements import read_circuit
+
+    noted = re.search(f"^{_PARAMETERS}(.*)", text, re.MULTILINE)
+    names = json.loads(noted[1]) if noted else {}
+    return read_circuit(text, {str(key): str(name) for key, name in names.items()})
 
 
-def _parsed(text: str) -> QuantumCircuit:
+def _read_plain(text: str) -> QuantumCircuit:
     """Without the extra, Qiskit's built-in reader takes plain circuits."""
-    check_sizes(text)
-    if importlib.util.find_spec("qiskit_qasm3_import"):
-        return qasm3.loads(text)
+    code = re.sub(r"//.*|/\*(?s:.*?)(?:\*/|\Z)", " ", text)
+    check_sizes(code)
+    refusal = missing_extra("this OpenQASM 3 file is wrong, or it", "qasm3")
+    statements = filter(None, map(str.strip, code.split(";")))
+    if not all(map(_PLAIN_STATEMENT.fullmatch, statements)):
+        raise refusal
     try:
         with warnings.catch_warnings(), reported_as("cannot read it"):
             warnings.simplefilter("ignore", ExperimentalWarning)
-            return qasm3.loads_experimental(text)
+            return qasm3.loads_experimental(re.sub(r"OPENQASM\s+3\s*;", "OPENQASM 3.0;", code))
     except CqasmError as error:
-        raise missing_extra("this OpenQASM 3 file is wrong, or it", "qasm3") from error
+        raise refusal from error
 
 
 def write(program: Program, cycle_time: float | None) -> bytes:
@@ -85,15 +97,20 @@ def write(program: Program, cycle_time: float | None) -> bytes:
     circuit.assign_parameters({p: hidden[p.name] for p in circuit.parameters}, inplace=True)
     # With constants, the writer would round angles within 1e-9 to multiples of π.
     text = qasm3.dumps(circuit, disable_constants=True)
+    if program.parameters:
+        text = re.sub(r"\b(\w+)(?=\()", _function_name, text)
     chosen = free_names(text, [*names, *map(_identifier, program.parameters)], _RESERVED)
     content = with_names(text, chosen)
     if not program.parameters:
         return content
-    if importlib.util.find_spec("qiskit_qasm3_import"):
-        with reported_as("Qiskit's OpenQASM 3 reader would not take these expressions"):
-            qasm3.loads(content.decode())
     noted = dict(zip(chosen[len(names) :], program.parameters, strict=True))
     return content + f"{_PARAMETERS}{json.dumps(noted)}\n".encode()
+
+
+def _function_name(call: re.Match[str]) -> str:
+    if call[1] in _NO_FUNCTIONS:
+        raise CqasmError(f"OpenQASM 3 has no function '{call[1]}'", hint="QPY holds it")
+    return _FUNCTIONS.get(call[1], call[1])
 
 
 def _identifier(name: str) -> str:

@@ -14,7 +14,9 @@ from qiskit.circuit import (
     CASE_DEFAULT,
     Barrier,
     BoxOp,
+    BreakLoopOp,
     CircuitInstruction,
+    ContinueLoopOp,
     ControlFlowOp,
     Delay,
     ForLoopOp,
@@ -23,7 +25,9 @@ from qiskit.circuit import (
     Parameter,
     QuantumCircuit,
     Reset,
+    Store,
     SwitchCaseOp,
+    WhileLoopOp,
 )
 
 from cqasm_bridge import limits
@@ -49,6 +53,12 @@ from cqasm_bridge.qiskit_interop.registers import layout_of, registers_of
 from cqasm_bridge.qiskit_interop.standard import operation_of
 
 _FIXED_GATES = frozenset(name for name, gate in GATES.items() if not gate.parameters)
+_NOT_TAKEN = {
+    WhileLoopOp: "it is a while loop",
+    BreakLoopOp: "it is a jump out of a loop ('break_loop')",
+    ContinueLoopOp: "it is a jump to a loop's next lap ('continue_loop')",
+    Store: "it is an assignment to a classical variable or bit (add_var or store)",
+}
 
 
 def import_circuit(
@@ -126,6 +136,8 @@ class _Importer:
         circuit: QuantumCircuit,
     ) -> None:
         operation = operation_of(instruction)
+        if type(operation) in _NOT_TAKEN:
+            raise CqasmError(f"{_NOT_TAKEN[type(operation)]}, which cQASM does not have")
         bits = [circuit.find_bit(bit).index for bit in instruction.clbits]
         if isinstance(operation, Measure):
             fragment.instructions.append(measurement(qubits[0], bits[0]))

@@ -37,9 +37,8 @@ def _method(name: str, on_number: str) -> Callable[[Any], Any]:
 
 
 def _sum(*terms: Any) -> Any:
-    """Add in a shallow tree, since Qiskit copies both sides of each addition."""
-    half = len(terms) // 2
-    return _sum(*terms[:half]) + _sum(*terms[half:]) if half else terms[0]
+    """Add from the left: Qiskit compares every term of one operand with every term of the other."""
+    return reduce(operator.add, terms)
 
 
 def _product(*factors: Any) -> Any:
@@ -95,15 +94,31 @@ class ParameterExporter:
 
 
 def _differs(expression: Any, angle: Angle) -> bool:
-    """Try an expression at one point, since Qiskit 2.1 can drop a term of a sum."""
-    values = {name: 0.2 + i * 0.618 % 0.7 for i, name in enumerate(sorted(names_of(angle)), 1)}
-    try:
-        wanted = evaluate(angle, values)
-    except CqasmError:  # The point is outside its domain.
-        return False
-    if is_unbound(expression):
-        expression = expression.bind({p: values[p.name] for p in expression.parameters})
-    return not cmath.isclose(complex(expression), wanted, rel_tol=1e-6, abs_tol=1e-6)
+    """Set an angle against Qiskit's own `bind`, at points of either sign within its domain."""
+    parameters = expression.parameters if is_unbound(expression) else ()
+    names = sorted(names_of(angle).union(parameter.name for parameter in parameters))
+    for offset in (0.2, -0.9, 1.2):
+        values = {name: offset + i * 0.618 % 0.7 for i, name in enumerate(names, 1)}
+        try:
+            wanted = evaluate(angle, values) if is_symbolic(angle) else angle
+        except CqasmError:
+            continue
+        found = (
+            expression.bind({p: values[p.name] for p in parameters}) if parameters else expression
+        )
+        if not cmath.isclose(complex(found), wanted, rel_tol=1e-6, abs_tol=1e-6):
+            return True
+    return False
+
+
+def _expression_of(value: ParameterExpression) -> Angle:
+    """Return Qiskit's expression as sympy's. `sympify` follows a tree, and parses no text."""
+    if hasattr(value, "is_symbol") and value.is_symbol():
+        # Of `a + 0*b`, Qiskit keeps `a` and both parameters, and `sympify` would pick either.
+        parameters = list(value.parameters)
+        place = value.bind({parameter: i for i, parameter in enumerate(parameters)})
+        return symbol(parameters[round(float(place))].name)
+    return checked_angle(value.sympify())
 
 
 def new_parameters(names: Sequence[str]) -> dict[str, Parameter]:
@@ -137,10 +152,15 @@ class ParameterImporter:
         for parameter in [value] if isinstance(value, Parameter) else value.parameters:
             if self._found.setdefault(parameter.name, parameter) != parameter:
                 raise CqasmError(f"two different parameters are named {quote(parameter.name)}")
-        # `sympify` builds the expression from Qiskit's own tree; it parses no text.
-        return (
-            symbol(value.name) if isinstance(value, Parameter) else checked_angle(value.sympify())
-        )
+        if isinstance(value, Parameter):
+            return symbol(value.name)
+        angle = _expression_of(value)
+        if _differs(value, angle):
+            raise CqasmError(
+                f"this version of Qiskit hands over {quote(value)} as {quote(angle)}",
+                hint="bind it with assign_parameters(), or upgrade Qiskit",
+            )
+        return angle
 
     def finish(self, program: Program, circuit: QuantumCircuit) -> Program:
         """Return the program with its parameters, in the order in which the circuit binds them."""

@@ -37,6 +37,8 @@ _TRAILING_COMMENT = r"/\*(?:[^*/\n]|\*(?!/)|/(?!\*))*+\*/[ \t]*+(?=\n)"
 _OPAQUE = re.compile(r"""['"@\\]|/\*""")
 #: Texts shorter than this share their tables, since they would never pay for their own.
 _SHORT_TEXT = 10_000
+#: Tracing an expression takes time and stack that grow faster than its length.
+_LONGEST_TRACED = 200
 
 
 class _Cut:
@@ -135,6 +137,8 @@ class ShapeReader:
             with suppress(Fault):
                 replay(self._parser)
                 return end
+        if NUMBER in shape and len(shape) > _LONGEST_TRACED:
+            return self._parser.read_statement(start)
         literals = islice(_LITERAL.finditer(source.text, start, end), shape.count(NUMBER))
         trace = Trace({literal.start(): slot for slot, literal in enumerate(literals)})
         items, weight = len(assembly.items), assembly.weight

@@ -3,11 +3,15 @@
 import json
 import resource
 import sys
+import tempfile
 import time
+from pathlib import Path
 
 import cqasm_bridge as cb
+from cqasm_bridge.formats.dispatch import ReadOptions, read_any
 
 V3, V1 = "version 3\nqubit[2] q\n", "version 1.0\nqubits 2\n"
+DOUBLING = "".join(f"gate g{i + 1}(t) a {{ g{i}(2*t) a; g{i}(2*t+1) a; }}" for i in range(60))
 WIDE = "version 3\nqubit[100000] q\n"
 
 
@@ -41,6 +45,14 @@ def _nested_in_qiskit(depth, copies):
         for _ in range(copies):
             circuit.append(gate, [0], copy=False)
     return cb.from_qiskit(circuit)
+
+
+def _openqasm(version, body, included=""):
+    library = "qelib1.inc" if version == 2 else "stdgates.inc"
+    text = f'OPENQASM {version}.0; include "{library}"; {body}'
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "a.inc").write_text(included)
+        return cb.from_qiskit(read_any(text.encode(), f"{folder}/main.qasm", ReadOptions()))
 
 
 def _lines(pattern, count=3000):
@@ -89,6 +101,37 @@ CASES = {
     "unclosed raw text": (lambda: cb.loads(V3 + "asm(A) '''" + "x\n" * 5_000_000), "never closed"),
     "unclosed annotation": (lambda: cb.loads(V1 + "x q0 @a.b(" + "{|" * 10**6), "ends too soon"),
     "flat sum": (lambda: cb.loads(V3 + f"Rx({'1+' * 100_000}1) q"), "ok"),
+    "flat sum of floats": (lambda: cb.loads(V3 + f"Rx({'0.1+' * 100_000}0.1) q[0]"), "ok"),
+    "one sum twice": (lambda: cb.loads(V3 + f"Rx({'0.1+' * 3000}0.1) q[0]\n" * 2), "ok"),
+    "sum after a float": (lambda: cb.loads(V1 + f"rx q0, 0.1{'+1' * 3000}\n" * 2), "ok"),
+    "physical qubit": (lambda: _openqasm(3, "h $3000000;"), "100,000 qubits"),
+    "size by an expression": (lambda: _openqasm(3, "qubit[1000*3000] q;"), "100,000 qubits"),
+    "size by a constant": (lambda: _openqasm(3, "const int n=2**40; bit[n] c;"), "100,000 bits"),
+    "OpenQASM loop": (lambda: _openqasm(3, "qubit q; for int i in [0:2**50] h q;"), "instructions"),
+    "OpenQASM loops in loops": (
+        lambda: _openqasm(3, "qubit q;" + "for int i in [0:999] " * 3 + "rx(i) q;"),
+        "instructions",
+    ),
+    "OpenQASM loop over a register": (
+        lambda: _openqasm(3, "qubit[1000] q; for int i in [0:99999] h q;"),
+        "instructions",
+    ),
+    "OpenQASM gates that double": (
+        lambda: _openqasm(3, f"gate g0(t) a {{ rx(t) a; }} {DOUBLING} qubit q; g60(1) q;"),
+        "instructions",
+    ),
+    "OpenQASM 2 on whole registers": (
+        lambda: _openqasm(2, "qreg q[100000];" + "h q;" * 3000),
+        "instructions",
+    ),
+    "included register": (
+        lambda: _openqasm(2, 'include "a.inc";', included="qreg q[300000000];"),
+        "100,000 qubits",
+    ),
+    "included in itself": (
+        lambda: _openqasm(2, 'include "a.inc";', included='include "a.inc";'),
+        "nesting",
+    ),
     "wide state": (lambda: cb.statevector("version 3\nqubit[27] q"), "memory"),
     "branches": (
         lambda: cb.probabilities(V3 + "bit[40] b\n" + _lines("H q[0]; b[{}] = measure q[0]\n", 40)),
