@@ -16,8 +16,8 @@ MODULES = {
 #: Each may import only those before it.
 LAYERS = (
     "errors limits files frameworks progress ir readers shorthand simulator synthesis passes "
-    "writer qiskit_interop cirq_interop inputs verify devices backends api formats display cli "
-    "__main__ __init__"
+    "writer qiskit_interop cirq_interop inputs binding verify devices backends api formats display "
+    "cli __main__ __init__"
 ).split()
 #: The only places that may import each library.
 CONFINED = {
@@ -26,7 +26,7 @@ CONFINED = {
     "qiskit": "synthesis qiskit_interop verify.qiskit_model verify.qiskit_conditions devices "
     "inputs backends api formats display",
     "qiskit.synthesis": "synthesis",
-    "cirq": "cirq_interop verify.cirq_model verify.cirq_conditions verify.binding "
+    "cirq": "cirq_interop verify.cirq_model verify.cirq_conditions binding "
     "inputs backends api formats",
     "qiskit_ibm_runtime": "backends.ibm",
     "compute_api_client": "backends.quantum_inspire",

@@ -11,6 +11,7 @@ import numpy as np
 from cqasm_bridge.backends.job import Job, Runner, Settings
 from cqasm_bridge.backends.local import job_in_thread
 from cqasm_bridge.backends.seeds import seed_sequences
+from cqasm_bridge.binding import bind_item
 from cqasm_bridge.cirq_interop.exporter import export_circuit
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.registers import element_names
@@ -18,7 +19,6 @@ from cqasm_bridge.passes.idle_qubits import drop_idle_timing
 from cqasm_bridge.passes.outcomes import measure_outcomes
 from cqasm_bridge.passes.pipelines import for_ideal_simulator
 from cqasm_bridge.simulator.amplitudes import require_room
-from cqasm_bridge.verify.binding import bind_item
 
 
 class CirqRunner(Runner):

@@ -13,12 +13,12 @@ from cqasm_bridge.backends.job import Job, Runner, Settings, one_or_list
 from cqasm_bridge.backends.local import ReferenceRunner
 from cqasm_bridge.backends.quantum_inspire.runner import QuantumInspireRunner
 from cqasm_bridge.backends.result import Result
+from cqasm_bridge.binding import bind_item
 from cqasm_bridge.errors import CqasmError, quote, reported_as, whole_number
 from cqasm_bridge.frameworks import is_instance
 from cqasm_bridge.ir.parameters import checked_values, in_order
 from cqasm_bridge.ir.program import Program, require_bound
 from cqasm_bridge.passes.symbolic_gates import split_symbolic_gates
-from cqasm_bridge.verify.binding import bind_item
 
 _LOCAL_NAMES = ("aer", "cirq", "reference")
 

@@ -17,12 +17,12 @@ from cqasm_bridge.backends.job import Job, Runner, Settings, decoder
 from cqasm_bridge.backends.local import job_in_thread
 from cqasm_bridge.backends.seeds import integer_seeds
 from cqasm_bridge.backends.transpiling import keep_branch_qubits, plain_circuit, transpile_programs
+from cqasm_bridge.binding import bind_item
 from cqasm_bridge.errors import CqasmError, plural, reported_as
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.usage import is_dynamic
 from cqasm_bridge.passes.outcomes import measure_outcomes
 from cqasm_bridge.passes.pipelines import for_ideal_simulator
-from cqasm_bridge.verify.binding import bind_item
 
 #: From this width on, it pays to decompose Clifford gates so that Aer picks its stabilizer method.
 _STABILIZER_WIDTH = 20

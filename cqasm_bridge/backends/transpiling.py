@@ -12,6 +12,7 @@ from qiskit.providers import BackendV2
 from qiskit.transpiler import Target, generate_preset_pass_manager
 
 from cqasm_bridge.backends.job import Settings
+from cqasm_bridge.binding import bind_item
 from cqasm_bridge.devices.measurement_order import transpile_in_order
 from cqasm_bridge.errors import CqasmError, reported_as
 from cqasm_bridge.ir.durations import Ticks, seconds_of
@@ -20,7 +21,6 @@ from cqasm_bridge.ir.program import Program, error_at, names_in, rewrite
 from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.passes.idle_qubits import drop_idle_timing
 from cqasm_bridge.qiskit_interop.exporter import export_circuit
-from cqasm_bridge.verify.binding import bind_item
 
 #: The one register of every circuit that is run. Qiskit's results break on names like `size`.
 OUTCOME_REGISTER = "c"

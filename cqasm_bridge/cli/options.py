@@ -12,6 +12,7 @@ from typing import Any
 import click
 
 from cqasm_bridge import limits
+from cqasm_bridge.binding import bind_item, parameter_names
 from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.files import read_bytes
 from cqasm_bridge.formats import dispatch as formats
@@ -20,7 +21,6 @@ from cqasm_bridge.ir.parameters import checked_values, in_order
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.registers import is_identifier
 from cqasm_bridge.readers.shorthand.reader import read_number, read_shorthand
-from cqasm_bridge.verify.binding import bind_item, parameter_names
 
 Command = Callable[..., None]
 

@@ -12,6 +12,7 @@ from itertools import islice
 from numbers import Real
 from typing import Any
 
+from cqasm_bridge.binding import parameter_names
 from cqasm_bridge.errors import CqasmError, CqasmWarning, printable, quote, reported_as, warn
 from cqasm_bridge.frameworks import framework_of
 from cqasm_bridge.ir.gates import GATES
@@ -20,8 +21,8 @@ from cqasm_bridge.ir.program import Program, place_of, printer_for
 from cqasm_bridge.passes.flips import preset_bits
 from cqasm_bridge.progress import StatusLine
 from cqasm_bridge.readers.dispatch import as_program
-from cqasm_bridge.verify.binding import at_random_values, parameter_names
 from cqasm_bridge.verify.methods import compare_models
+from cqasm_bridge.verify.points import at_random_values
 from cqasm_bridge.verify.report import Comparison, Report
 from cqasm_bridge.verify.sides import layout_in, models_of
 from cqasm_bridge.verify.stabilizers import TABLEAU

@@ -13,6 +13,7 @@ from cqasm_bridge.backends.job import Job, Runner, Settings
 from cqasm_bridge.backends.quantum_inspire.jobs import has_ended, job_id, job_of, pauses
 from cqasm_bridge.backends.quantum_inspire.readout import key_style, submission
 from cqasm_bridge.backends.quantum_inspire.service import BRIEF_PAUSES, LONG_PAUSES, Service
+from cqasm_bridge.binding import bind_item
 from cqasm_bridge.devices.catalogue import from_backend_type
 from cqasm_bridge.devices.compiling import finish, place
 from cqasm_bridge.devices.device import Device, has_statement
@@ -21,7 +22,6 @@ from cqasm_bridge.ir.instruction import MEASURE
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.passes.outcomes import measure_outcomes
 from cqasm_bridge.progress import StatusLine
-from cqasm_bridge.verify.binding import bind_item
 
 #: The service's rules allow a user this many batches in a hardware queue, whatever it enforces.
 _MOST_QUEUED_ON_HARDWARE = 3

@@ -2,20 +2,14 @@
 
 from __future__ import annotations
 
-import random
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from cqasm_bridge.errors import CqasmError, reported_as
+from cqasm_bridge.errors import reported_as
 from cqasm_bridge.frameworks import framework_of
 from cqasm_bridge.ir.placed import Placed
 from cqasm_bridge.ir.program import Program
-
-TRIALS = 3
-
-_SEED = 2718
-_SPANS = ((0.1, 7), (0.1, 0.9), (0.1, 0.9), (1.1, 7), (-0.9, -0.1))
 
 
 def parameter_names(item: Any) -> set[str]:
@@ -68,28 +62,3 @@ def bind_item(item: Any, values: Mapping[str, float]) -> Any:
         import cirq
 
         return cirq.resolve_parameters(item, own)
-
-
-def at_random_values(items: Sequence[Any]) -> Iterator[tuple[dict[str, float], list[Any]]]:
-    """Yield values for all the names, and the items bound to them, a few times over.
-
-    Each name is tried with both signs and beyond a whole turn, where the functions allow.
-    """
-    names = sorted(set().union(*map(parameter_names, items)))
-    rng = random.Random(_SEED)
-    mixed = {name: rng.uniform(-7, 7) for name in names}
-    trials = [mixed, {name: -value for name, value in mixed.items()}]
-    trials += [{name: rng.uniform(*span) for name in names} for span in _SPANS]
-    found, failure = 0, None
-    for values in trials:
-        try:
-            bound = [bind_item(item, values) for item in items]
-        except CqasmError as error:
-            failure = error
-            continue
-        yield values, bound
-        found += 1
-        if found == TRIALS:
-            return
-    if not found and failure:
-        raise CqasmError(f"no random values fit the parameters: {failure.message}")
