@@ -99,7 +99,9 @@ def prefix_errors(context: Callable[[], str]) -> Iterator[None]:
         with reported_as("the framework failed on it"):
             yield
     except CqasmError as error:
-        raise CqasmError(f"{context()}: {error.message}", hint=error.hint) from error.__cause__
+        with reported_as(f"{error.message}, and it cannot even be printed"):
+            where = context()
+        raise CqasmError(f"{where}: {error.message}", hint=error.hint) from error.__cause__
 
 
 def require_choice(name: str, value: object, *choices: str) -> None:

@@ -2,7 +2,8 @@
 
 `pycon` blocks are doctests, `console` blocks are commands with their output, and `cqasm` blocks
 must load. In expected output, `...` stands for any text. `sh` blocks install and test the
-project, so they are not run from here.
+project, so they are not run from here. The one `python` block needs Mitiq, whose own environment
+runs it.
 """
 
 import dataclasses
@@ -21,7 +22,7 @@ from tests.support.account import Service
 from tests.support.programs import EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-ON_IBM = ("running", "tutorial")
+ON_IBM = ("experiments", "running", "tutorial")
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -47,7 +48,7 @@ def test_the_snippets_of_a_page(page, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     if page.stem == "running":
         Service(monkeypatch)
-    elif page.stem == "quantum-inspire":
+    elif page.stem in ("experiments", "quantum-inspire"):
         request.getfixturevalue("qi")
     names = {}
     for kind, block in re.findall(r"^```(\w*)\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL):
@@ -61,7 +62,7 @@ def test_the_snippets_of_a_page(page, tmp_path, monkeypatch, request):
         elif kind == "cqasm":
             assert cb.loads(block).instructions
         else:
-            assert kind in ("sh", "text")
+            assert kind in ("sh", "text") or (kind, page.stem) == ("python", "experiments")
 
 
 def test_the_gate_reference_is_current():

@@ -23,7 +23,7 @@ from tests.benchmarks.counts import holding
 from tests.support.account import Service
 from tests.support.oracles import assert_close, cirq_matrix
 from tests.support.programs import v1, v3
-from tests.support.versions import IS_QISKIT_2_1
+from tests.support.versions import IS_QISKIT_2_1, MISSING_FROM_CIRQ
 
 NAMES = "abcde"
 a, b, c, d, e = sympy.symbols(list(NAMES))
@@ -84,6 +84,7 @@ def test_every_standard_gate_of_qiskit(name, controls):
 
 
 EIGEN_GATES = "X Y Z H CX CY CZ CCX CCY CCZ XX YY ZZ Swap ISwap".split()
+EIGEN_GATES = [name for name in EIGEN_GATES if f"{name}PowGate" not in MISSING_FROM_CIRQ]
 CIRQ_GATES = [
     *(getattr(cirq, f"{name}PowGate")(exponent=a) for name in EIGEN_GATES),
     *(getattr(cirq, f"{name}PowGate")(exponent=a, global_shift=0.3) for name in EIGEN_GATES),

@@ -8,8 +8,10 @@ from collections.abc import Sequence
 from cqasm_bridge.backends.quantum_inspire.runner import service_device
 from cqasm_bridge.devices.catalogue import known_device
 from cqasm_bridge.devices.compiled import Compiled
-from cqasm_bridge.devices.compiling import compile_program
+from cqasm_bridge.devices.compiling import CompileOptions, compile_program
 from cqasm_bridge.devices.device import Device
+from cqasm_bridge.devices.placement import listed_layout
+from cqasm_bridge.errors import whole_number
 from cqasm_bridge.inputs import Input, to_program
 
 
@@ -39,11 +41,12 @@ def compile_for(
         seed: Makes placement and routing repeat.
         defer_conditions: Turn conditions into quantum controls, with spare qubits if need be.
     """
-    return compile_program(
-        to_program(program, evolution="formula", keep_interactions=True),
-        load_device(device),
-        optimization_level=optimization_level,
-        initial_layout=initial_layout,
-        seed=seed,
+    options = CompileOptions(
+        level=whole_number("optimization_level", optimization_level, 0, 3),
+        layout=listed_layout(initial_layout),
+        seed=None if seed is None else whole_number("seed", seed, 0),
         defer=defer_conditions,
     )
+    imported = to_program(program, evolution="formula", keep_interactions=True)
+    (compiled,) = compile_program(imported, load_device(device), options)
+    return compiled

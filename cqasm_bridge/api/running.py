@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
-from cqasm_bridge.backends.dispatch import request, run_programs, submit_job
-from cqasm_bridge.backends.job import Job, Settings
+from cqasm_bridge.api.compiling import load_device
+from cqasm_bridge.backends.dispatch import run_programs, submit_job
+from cqasm_bridge.backends.job import Job
 from cqasm_bridge.backends.quantum_inspire import jobs as quantum_inspire_jobs
+from cqasm_bridge.backends.request import request
 from cqasm_bridge.backends.result import Result
-from cqasm_bridge.inputs import Input, to_program
-from cqasm_bridge.ir.program import Program
+from cqasm_bridge.devices.device import Device
+from cqasm_bridge.inputs import Input
+
+if TYPE_CHECKING:
+    import cirq
+    from qiskit.providers import BackendV2
+
+#: A value for each parameter.
+Values: TypeAlias = "Mapping[Any, Any] | cirq.ParamResolver"
 
 
 @overload
@@ -24,7 +34,8 @@ def run(
     executor: Executor | None = None,
     optimization_level: int | None = None,
     initial_layout: Sequence[int] | None = None,
-    parameters: Sequence[Any],
+    memory: bool = False,
+    parameters: Sequence[Any] | cirq.Sweep,
 ) -> list[Result]: ...
 
 
@@ -38,7 +49,8 @@ def run(
     executor: Executor | None = None,
     optimization_level: int | None = None,
     initial_layout: Sequence[int] | None = None,
-    parameters: Mapping[Any, Any] | None = None,
+    memory: bool = False,
+    parameters: Values | None = None,
 ) -> Result: ...
 
 
@@ -52,7 +64,8 @@ def run(
     executor: Executor | None = None,
     optimization_level: int | None = None,
     initial_layout: Sequence[int] | None = None,
-    parameters: Mapping[Any, Any] | None = None,
+    memory: bool = False,
+    parameters: Values | None = None,
 ) -> list[Result]: ...
 
 
@@ -65,30 +78,35 @@ def run(
     executor: Executor | None = None,
     optimization_level: int | None = None,
     initial_layout: Sequence[int] | None = None,
-    parameters: Mapping[Any, Any] | Sequence[Any] | None = None,
+    memory: bool = False,
+    parameters: Values | Sequence[Any] | cirq.Sweep | None = None,
 ) -> Any:
     """Run a program and return its `Result`. A list goes as one job, and gives a list.
 
     Args:
         program: A `Program`, cQASM text, a path, a circuit, or a list of those.
-        backend: "aer", "cirq" or "reference"; "fake_torino" and the like; "ibm_..." or "ibm"
-            for IBM's hardware; "qi:Tuna-17" and the like for Quantum Inspire; any Qiskit
+        backend: "aer", "cirq" or "reference"; "qi:Tuna-17" and the like for Quantum Inspire;
+            "tuna-17", a `Device` or its file for such a chip simulated here; "fake_torino" and
+            the like; "ibm_..." or "ibm" for IBM's hardware, or IBM's `SamplerV2`; any Qiskit
             `BackendV2`; or any `cirq.Sampler`.
         shots: How often each program runs.
-        seed: Makes a simulation, and transpiling, repeat.
+        seed: Makes a simulation repeat, and chooses among placements.
         executor: Spreads a list of simulations over its workers.
-        optimization_level: The transpiler's, 0 to 3: by default 2, or 0 without a coupling map.
+        optimization_level: The transpiler's, 0 to 3. Without one, a program that fits a device
+            runs as it is written, and any other gets level 2.
         initial_layout: The physical qubit for each of the program's qubits.
-        parameters: A value for each parameter, by name. A list of such mappings sweeps one
-            program, which is converted and transpiled once, and gives a list.
+        memory: Also give each shot's outcome, in `Result.memory`.
+        parameters: A value for each parameter, by name. A list of such mappings, or a
+            `cirq.Sweep`, sweeps one program and gives a list.
     """
-    programs, settings = _request(
+    programs, settings = request(
         program,
         shots=shots,
         seed=seed,
         optimization_level=optimization_level,
         initial_layout=initial_layout,
         parameters=parameters,
+        memory=memory,
     )
     return run_programs(programs, backend, settings, executor)
 
@@ -101,16 +119,18 @@ def submit(
     seed: int | None = None,
     optimization_level: int | None = None,
     initial_layout: Sequence[int] | None = None,
-    parameters: Mapping[Any, Any] | Sequence[Any] | None = None,
+    memory: bool = False,
+    parameters: Values | Sequence[Any] | cirq.Sweep | None = None,
 ) -> Job:
     """Start what `run` would, and return the `Job` without waiting for it."""
-    programs, settings = _request(
+    programs, settings = request(
         program,
         shots=shots,
         seed=seed,
         optimization_level=optimization_level,
         initial_layout=initial_layout,
         parameters=parameters,
+        memory=memory,
     )
     return submit_job(programs, backend, settings)
 
@@ -124,10 +144,15 @@ def retrieve(job_id: str) -> Job:
     return ibm.retrieve_job(job_id)
 
 
-def _request(program: Any, **settings: Any) -> tuple[list[Program], Settings]:
-    is_list = isinstance(program, list | tuple)
-    programs = [
-        to_program(item, evolution="formula", keep_interactions=True)
-        for item in (program if is_list else [program])
-    ]
-    return request(programs, is_list=is_list, **settings)
+def qiskit_backend(device: Device | str | os.PathLike[str]) -> BackendV2:
+    """Return a cQASM device as a backend for Qiskit's own tools.
+
+    Args:
+        device: What `load_device` takes. "qi:Tuna-17" is the chip; anything without "qi:", such
+            as "tuna-17", is a simulation of it without noise.
+    """
+    from cqasm_bridge.backends.qiskit_backend import DeviceBackend
+
+    described = load_device(device)
+    is_live = isinstance(device, str) and device.startswith("qi:")
+    return DeviceBackend(described, is_live=is_live)

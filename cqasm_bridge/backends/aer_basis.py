@@ -6,14 +6,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
-import numpy as np
 from qiskit.circuit import (
     Barrier,
     CircuitInstruction,
-    ControlFlowOp,
     Delay,
     IfElseOp,
     Measure,
@@ -21,13 +19,11 @@ from qiskit.circuit import (
     Reset,
 )
 from qiskit.circuit.library import MCPhaseGate, MCXGate, UnitaryGate
-from qiskit.quantum_info import Clifford
 from qiskit_aer import AerSimulator
 
 from cqasm_bridge import limits
 from cqasm_bridge.qiskit_interop.definitions import has_matrix
 from cqasm_bridge.qiskit_interop.standard import standard_name
-from cqasm_bridge.simulator.matching import is_clifford
 
 
 def decompose_for_aer(circuit: QuantumCircuit) -> QuantumCircuit:
@@ -36,38 +32,6 @@ def decompose_for_aer(circuit: QuantumCircuit) -> QuantumCircuit:
     result.global_phase = 0
     _expand(circuit, result, circuit.qubits, circuit.clbits)
     return result
-
-
-def decompose_cliffords(circuit: QuantumCircuit) -> QuantumCircuit | None:
-    """Return what `decompose_for_aer` gave in Clifford gates, up to phase, if every gate is one."""
-    result = circuit.copy_empty_like()
-    for instruction in circuit.data:
-        operation = instruction.operation
-        if isinstance(operation, ControlFlowOp):
-            blocks = [decompose_cliffords(block) for block in operation.blocks]
-            if any(block is None for block in blocks):
-                return None
-            result._append(instruction.replace(operation=operation.replace_blocks(blocks)))
-        elif isinstance(operation, Measure | Reset):
-            result._append(instruction)
-        else:
-            narrow = operation.num_qubits <= 3 and hasattr(operation, "__array__")
-            steps = _clifford_steps(operation.to_matrix().tobytes()) if narrow else None
-            if steps is None:
-                return None
-            for gate, qubits in steps:
-                result._append(CircuitInstruction(gate, [instruction.qubits[i] for i in qubits]))
-    return result
-
-
-@lru_cache(maxsize=256)
-def _clifford_steps(entries: bytes) -> list[tuple[Any, list[int]]] | None:
-    flat = np.frombuffer(entries, dtype=np.complex128)
-    matrix = flat.reshape(round(len(flat) ** 0.5), -1)
-    if not is_clifford(matrix):
-        return None
-    circuit = Clifford.from_matrix(matrix.copy()).to_circuit()
-    return [(step.operation, [circuit.find_bit(q).index for q in step.qubits]) for step in circuit]
 
 
 @cache

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 
 import cirq
 import numpy as np
 
-from cqasm_bridge.backends.job import Job, Runner, Settings
+from cqasm_bridge.backends.job import Job, Runner, Settings, headings_of
 from cqasm_bridge.backends.local import job_in_thread
+from cqasm_bridge.backends.outcomes import Outcomes
 from cqasm_bridge.backends.seeds import seed_sequences
 from cqasm_bridge.binding import bind_item
 from cqasm_bridge.cirq_interop.exporter import export_circuit
@@ -29,19 +29,23 @@ class CirqRunner(Runner):
         require_room(max(program.num_qubits for program in programs))
         # Without barriers and waits, Cirq sees that measurements are final, and samples them.
         circuits = [_bare(export_circuit(program)) for program in programs]
-        circuits, programs = settings.swept(circuits, bind_item), settings.repeated(programs)
+        circuits = settings.swept(circuits, bind_item)
 
-        def work() -> list[Counter[int]]:
-            counts = []
+        def work() -> list[Outcomes]:
+            found = []
             for program, circuit, seed in zip(
-                programs, circuits, seed_sequences(settings, len(programs)), strict=True
+                settings.repeated(programs),
+                circuits,
+                seed_sequences(settings, len(circuits)),
+                strict=True,
             ):
                 state = np.random.RandomState(np.random.MT19937(seed))
                 simulator = cirq.Simulator(dtype=np.complex128, seed=state)
-                counts.append(_counts(simulator.run(circuit, repetitions=settings.shots), program))
-            return counts
+                result = simulator.run(circuit, repetitions=settings.shots)
+                found.append(_outcomes(result, program, settings))
+            return found
 
-        return job_in_thread(work, programs, "cirq", settings)
+        return job_in_thread(work, headings_of(programs, "cirq", settings), settings)
 
 
 class SamplerRunner(Runner):
@@ -55,28 +59,25 @@ class SamplerRunner(Runner):
             drop_idle_timing(measure_outcomes(program, skip_idle=True)) for program in programs
         ]
         circuits = [export_circuit(program, keep_idle=False) for program in programs]
-        circuits, programs = settings.swept(circuits, bind_item), settings.repeated(programs)
+        circuits = settings.swept(circuits, bind_item)
 
-        def work() -> list[Counter[int]]:
+        def work() -> list[Outcomes]:
             batch = self._sampler.run_batch(circuits, repetitions=settings.shots)
-            return [
-                _counts(found, program) for (found,), program in zip(batch, programs, strict=True)
-            ]
+            pairs = zip(batch, settings.repeated(programs), strict=True)
+            return [_outcomes(result, program, settings) for (result,), program in pairs]
 
-        return job_in_thread(work, programs, type(self._sampler).__name__, settings)
+        headings = headings_of(programs, type(self._sampler).__name__, settings)
+        return job_in_thread(work, headings, settings)
 
 
 def _bare(circuit: cirq.Circuit) -> cirq.Circuit:
     return circuit.map_operations(lambda op: [] if isinstance(op.gate, cirq.IdentityGate) else op)
 
 
-def _counts(result: cirq.Result, program: Program) -> Counter[int]:
-    """Count outcomes. Of a bit that was measured more than once, the last record counts."""
-    keys = element_names(program.bit_registers)
-    bits = [bit for bit, key in enumerate(keys) if key in result.records]
-    table = np.column_stack([result.records[keys[bit]][:, -1, 0] for bit in bits])
-    rows, counts = np.unique(table, axis=0, return_counts=True)
-    outcomes = (
-        sum(int(digit) << bit for digit, bit in zip(row, bits, strict=True)) for row in rows
-    )
-    return Counter(dict(zip(outcomes, counts.tolist(), strict=True)))
+def _outcomes(result: cirq.Result, program: Program, settings: Settings) -> Outcomes:
+    """Of a bit that was measured more than once, the last record counts."""
+    table = np.zeros((result.repetitions, program.num_bits), dtype=bool)
+    for bit, key in enumerate(element_names(program.bit_registers)):
+        if key in result.records:
+            table[:, bit] = result.records[key][:, -1, 0]
+    return Outcomes.of_table(table, memory=settings.memory)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import copy
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from cqasm_bridge.backends.job import Job, Runner, Settings, one_or_list
 from cqasm_bridge.backends.local import job_in_thread
-from cqasm_bridge.backends.result import result_of
+from cqasm_bridge.backends.outcomes import Heading, Outcomes
 from cqasm_bridge.backends.seeds import integer_seeds
 from cqasm_bridge.backends.transpiling import (
     OUTCOME_REGISTER,
@@ -18,13 +21,14 @@ from cqasm_bridge.backends.transpiling import (
 )
 from cqasm_bridge.errors import CqasmError, did_you_mean, missing_extra, quote, reported_as
 from cqasm_bridge.ir.program import Program
-from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.passes.idle_qubits import drop_idle_timing
 from cqasm_bridge.passes.outcomes import measure_outcomes
 
 #: Each circuit carries under this key what is needed to read its result, with only the job's id.
 _METADATA_KEY = "cqasm_bridge"
-_METADATA_FORMAT = 1
+_METADATA_FORMAT = 2
+#: The packages whose backends the Sampler runs on, or which are simulators anyway.
+_SAMPLED = ("qiskit_ibm_runtime", "qiskit_aer")
 #: The service's limit on circuits × shots. It no longer enforces a backend's `max_shots`.
 _MOST_EXECUTIONS = 10_000_000
 
@@ -32,10 +36,10 @@ _log = logging.getLogger("cqasm_bridge")
 
 
 class RuntimeRunner(Runner):
-    """A device. `backend` is a backend object, or the name of a real one."""
+    """A device, by its backend object or the name of a real one, and maybe the user's Sampler."""
 
-    def __init__(self, backend: Any) -> None:
-        self._backend = backend
+    def __init__(self, backend: Any, sampler: Any = None) -> None:
+        self._backend, self._sampler = backend, sampler
         self.is_remote = isinstance(backend, str | _runtime().IBMBackend)
 
     def submit(self, programs: Sequence[Program], settings: Settings) -> Job:
@@ -49,41 +53,66 @@ class RuntimeRunner(Runner):
         backend = self._backend
         if isinstance(backend, str):
             backend = _real_device(backend, programs)
-        circuits = transpile_programs(programs, backend, settings)
-        programs = settings.repeated(programs)
-        for circuit, program in zip(circuits, programs, strict=True):
-            layout = {
-                "format": _METADATA_FORMAT,
-                "backend": backend.name,
-                "registers": [list(register) for register in program.bit_registers],
-                "is_list": settings.is_list,
-            }
-            circuit.metadata = {_METADATA_KEY: layout}
-        seeds = integer_seeds(settings, len(circuits))
+        circuits, headings = transpile_programs(programs, backend, settings)
+        wanted = {
+            "format": _METADATA_FORMAT,
+            "is_list": settings.is_list,
+            "memory": settings.memory,
+        }
+        for circuit, heading in zip(circuits, headings, strict=True):
+            circuit.metadata = {_METADATA_KEY: wanted | heading.to_fields()}
+        seeds = integer_seeds(self._with_samplers_seed(settings), len(circuits))
+        sample = partial(self._sample, backend, settings.shots)
         if self.is_remote:
-            job = Job(_sample(backend, circuits, settings, seeds[0]), _decode, is_resumable=True)
+            job = Job(sample(circuits, seeds[0]), _decode, is_resumable=True)
             _log.warning("submitted job %s to %s", job.id, backend.name)
             return job
+        # In local mode, all circuits of a job would get the same seed.
+        jobs: Iterable[Any] = map(sample, ([circuit] for circuit in circuits), seeds)
+        if self._sampler is not None and self._sampler.mode is not None:
+            jobs = list(jobs)  # The session may be closed once we have returned.
 
-        def one_by_one() -> list[dict[int, int]]:
-            """In local mode, all circuits of a job would get the same seed."""
-            jobs = (
-                _sample(backend, [circuit], settings, seed)
-                for circuit, seed in zip(circuits, seeds, strict=True)
-            )
-            return [job.result()[0].data[OUTCOME_REGISTER].get_int_counts() for job in jobs]
+        def one_by_one() -> list[Outcomes]:
+            return [_outcomes(job.result()[0], memory=settings.memory) for job in jobs]
 
-        return job_in_thread(one_by_one, programs, backend.name, settings)
+        return job_in_thread(one_by_one, headings, settings)
+
+    def _with_samplers_seed(self, settings: Settings) -> Settings:
+        own = self._sampler and self._sampler.options.simulator.seed_simulator
+        is_chosen = settings.seed is None and isinstance(own, int)
+        return replace(settings, seed=own) if is_chosen else settings
+
+    def _sample(self, backend: Any, shots: int, circuits: list[Any], seed: int) -> Any:
+        # We never try again: after a lost reply the job may exist, and a second would be paid for.
+        with reported_as(f"submitting to {backend.name} failed, and was not tried again"):
+            sampler = self._sampler or _runtime().SamplerV2(mode=backend)
+            if not isinstance(backend, _runtime().IBMBackend):
+                sampler = _seeded(sampler, seed)
+                circuits = [keep_branch_qubits(circuit) for circuit in circuits]
+            return sampler.run(circuits, shots=shots)
 
 
-def _sample(backend: Any, circuits: list[Any], settings: Settings, seed: int) -> Any:
-    # We never try again: after a lost reply the job may exist, and a second would be paid for.
-    with reported_as(f"submitting to {backend.name} failed, and was not tried again"):
-        sampler = _runtime().SamplerV2(mode=backend)
-        if not isinstance(backend, _runtime().IBMBackend):
-            sampler.options.simulator.seed_simulator = seed
-            circuits = [keep_branch_qubits(circuit) for circuit in circuits]
-        return sampler.run(circuits, shots=settings.shots)
+def sampler_runner(sampler: Any) -> RuntimeRunner:
+    """Return the runner for the user's own Sampler, or refuse one that would not give its bits."""
+    backend = sampler.backend()
+    packages = {kind.__module__.partition(".")[0] for kind in type(backend).__mro__}
+    if type(backend).__module__.partition(".")[0] != "qiskit" and packages.isdisjoint(_SAMPLED):
+        raise CqasmError(
+            f"IBM's Sampler would simulate {backend.name}, and not run on it",
+            hint="give run() the backend itself",
+        )
+    kind = sampler.options.execution.meas_type
+    if isinstance(kind, str) and kind != "classified":
+        raise CqasmError(f"the Sampler's meas_type is {quote(kind)}, which gives no bits")
+    return RuntimeRunner(backend, sampler)
+
+
+def _seeded(sampler: Any, seed: int) -> Any:
+    """Return a copy, in the same session, so that the user's own stays as it is."""
+    mode = sampler.mode or sampler.backend()
+    seeded = type(sampler)(mode=mode, options=copy.deepcopy(sampler.options))
+    seeded.options.simulator.seed_simulator = seed
+    return seeded
 
 
 def fake_device(name: str) -> Any:
@@ -110,16 +139,21 @@ def _decode(native: Any, job_id: str) -> Any:
         raise CqasmError(f"job {job_id} is done, but the service sent an empty result")
     results, is_list = [], False
     for item in native:
-        layout = (item.metadata.get("circuit_metadata") or {}).get(_METADATA_KEY)
-        if not layout:
+        stored = (item.metadata.get("circuit_metadata") or {}).get(_METADATA_KEY)
+        if not stored:
             raise CqasmError(
                 f"job {job_id} was not submitted by cqasm-bridge, so its bits are unknown"
             )
-        registers = [Register(name, size) for name, size in layout["registers"]]
-        counts = item.data[OUTCOME_REGISTER].get_int_counts()
-        results.append(result_of(counts, registers, layout["backend"], job_id))
-        is_list = layout["is_list"]
+        outcomes = _outcomes(item, memory=stored.get("memory", False))
+        results.append(Heading.stored_in(stored).result(outcomes, job_id))
+        is_list = stored["is_list"]
     return one_or_list(results, is_list=is_list)
+
+
+def _outcomes(item: Any, *, memory: bool) -> Outcomes:
+    bits = item.data[OUTCOME_REGISTER]
+    table = bits.to_bool_array(order="little").reshape(-1, bits.num_bits)
+    return Outcomes.of_table(table, memory=memory)
 
 
 def _runtime() -> Any:

@@ -7,7 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from cqasm_bridge.backends.result import Result, result_of
+from cqasm_bridge.backends.outcomes import Heading, Outcomes
+from cqasm_bridge.backends.result import Result
 from cqasm_bridge.errors import CqasmError, reported_as
 from cqasm_bridge.ir.program import Program
 
@@ -27,23 +28,33 @@ class Settings:
         first_index: The position of the job's first program in the user's list.
         is_list: Whether the user gave a list, and so expects one.
         sweep: Values for the parameters of the job's one program, which runs once with each.
+        may_wait: Whether submitting may wait for room in a queue.
+        stand_ins: Gates that a cQASM device lacks, but that a program may have and still fit.
     """
 
     shots: int
     seed: int | None = None
     optimization_level: int | None = None
     initial_layout: Sequence[int] | None = None
+    memory: bool = False
     first_index: int = 0
     is_list: bool = False
     sweep: Sequence[Mapping[str, float]] = ()
+    may_wait: bool = False
+    stand_ins: frozenset[str] = frozenset()
+
+    @property
+    def placement_seed(self) -> int:
+        """The transpiler's seed. It is never random, so that like programs get the same qubits."""
+        return self.seed or 0
 
     def swept(self, items: Sequence[_T], bind: Callable[[_T, Mapping[str, float]], _T]) -> list[_T]:
         """Return a program or a circuit for each run: the items, or the one with each value."""
         return [bind(items[0], values) for values in self.sweep] if self.sweep else list(items)
 
-    def repeated(self, programs: Sequence[Program]) -> list[Program]:
-        """Return the program of each run, unbound: all that reading its outcomes takes."""
-        return self.swept(programs, lambda program, _: program)
+    def repeated(self, items: Sequence[_T]) -> list[_T]:
+        """Return an item for each run, where they do not depend on the values."""
+        return self.swept(items, lambda item, _: item)
 
 
 class JobEnded(CqasmError):
@@ -70,7 +81,8 @@ class Job:
         self._native = native
         self._decode = decode
         self.id = str(native.job_id())
-        self._resume = f"retrieve({self.id!r}), or: cqasm-bridge result {self.id}" * is_resumable
+        resume = f"retrieve({self.id!r}), or: cqasm-bridge result {self.id}"
+        self._resume = resume if is_resumable else None
 
     def status(self) -> str:
         """Return "queued", "running", "done", "failed" or "cancelled"."""
@@ -111,7 +123,8 @@ class Job:
         if status == "failed":
             return CqasmError(error.message.replace("gave no result", "failed", 1), hint=error.hint)
         if self._resume and status != "done":
-            return CqasmError(error.message, hint=f"the job may still finish; use {self._resume}")
+            hints = filter(None, (error.hint, f"the job may still finish; use {self._resume}"))
+            return CqasmError(error.message, hint="; ".join(hints))
         return error
 
     def __repr__(self) -> str:
@@ -128,22 +141,23 @@ class Runner(ABC):
     def submit(self, programs: Sequence[Program], settings: Settings) -> Job:
         """Check all programs, and only then start them, as one job."""
 
-    def run(self, programs: Sequence[Program], settings: Settings) -> Any:
-        """Submit the programs, and wait for what they give."""
-        return self.submit(programs, settings).result()
-
 
 def one_or_list(results: list[Result], *, is_list: bool) -> Result | list[Result]:
     """Return results in the shape in which their programs came."""
     return results if is_list else results[0]
 
 
-def decoder(programs: Sequence[Program], backend: str, settings: Settings) -> Decoder:
-    """Return the decoder for a native result that lists each program's counts by outcome."""
+def headings_of(programs: Sequence[Program], backend: str, settings: Settings) -> list[Heading]:
+    """Return the heading of each run on a plain simulator."""
+    return settings.repeated([Heading.of(backend, program.bit_registers) for program in programs])
 
-    def decode(counts: Sequence[Mapping[int, int]], job_id: str) -> Result | list[Result]:
-        pairs = zip(counts, programs, strict=True)
-        results = [result_of(found, p.bit_registers, backend, job_id) for found, p in pairs]
+
+def decoder(headings: Sequence[Heading], settings: Settings) -> Decoder:
+    """Return the decoder for a native result that lists the outcomes of each run."""
+
+    def decode(found: Sequence[Outcomes], job_id: str) -> Result | list[Result]:
+        pairs = zip(headings, found, strict=True)
+        results = [heading.result(outcomes, job_id) for heading, outcomes in pairs]
         return one_or_list(results, is_list=settings.is_list)
 
     return decode

@@ -5,13 +5,14 @@ from __future__ import annotations
 import contextvars
 import threading
 import uuid
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from typing import Any
 
 import numpy as np
 
-from cqasm_bridge.backends.job import Job, Runner, Settings, decoder
+from cqasm_bridge.backends.job import Job, Runner, Settings, decoder, headings_of
+from cqasm_bridge.backends.outcomes import Heading, Outcomes
 from cqasm_bridge.backends.seeds import seed_sequences
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.passes.pipelines import for_ideal_simulator
@@ -53,30 +54,30 @@ class _ThreadJob:
 
 
 def job_in_thread(
-    work: Callable[[], Sequence[Mapping[int, int]]],
-    programs: Sequence[Program],
-    backend: str,
-    settings: Settings,
+    work: Callable[[], Sequence[Outcomes]], headings: Sequence[Heading], settings: Settings
 ) -> Job:
-    """Start work that gives the counts of each of these programs, which all measure."""
-    return Job(_ThreadJob(work), decoder(programs, backend, settings))
+    """Start work that gives the outcomes of each run."""
+    return Job(_ThreadJob(work), decoder(headings, settings))
 
 
 class ReferenceRunner(Runner):
     """Draws from the exact distribution."""
 
     def submit(self, programs: Sequence[Program], settings: Settings) -> Job:
-        programs = settings.swept([*map(for_ideal_simulator, programs)], Program.bind)
+        programs = [for_ideal_simulator(program) for program in programs]
+        bound = settings.swept(programs, Program.bind)
 
-        def draw(program: Program, seed: np.random.SeedSequence) -> dict[int, int]:
-            exact = distribution(program)
+        def draw(program: Program, seed: np.random.SeedSequence) -> Outcomes:
+            exact, rng = distribution(program), np.random.default_rng(seed)
             weights = np.array(list(exact.values()))
-            counts = np.random.default_rng(seed).multinomial(
-                settings.shots, weights / weights.sum()
-            )
-            return {key: count for key, count in zip(exact, counts.tolist(), strict=True) if count}
+            drawn = rng.multinomial(settings.shots, weights / weights.sum())
+            counts = {key: count for key, count in zip(exact, drawn.tolist(), strict=True) if count}
+            if not settings.memory:
+                return Outcomes(counts)
+            shots = np.repeat(np.array(list(exact), dtype=object), drawn)
+            return Outcomes(counts, rng.permutation(shots).tolist())
 
-        def work() -> list[dict[int, int]]:
-            return list(map(draw, programs, seed_sequences(settings, len(programs))))
+        def work() -> list[Outcomes]:
+            return list(map(draw, bound, seed_sequences(settings, len(bound))))
 
-        return job_in_thread(work, programs, "reference", settings)
+        return job_in_thread(work, headings_of(programs, "reference", settings), settings)

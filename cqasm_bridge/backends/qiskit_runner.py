@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,9 +11,10 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.providers import BackendV2
 from qiskit_aer import AerSimulator
 
-from cqasm_bridge.backends.aer_basis import decompose_cliffords, decompose_for_aer
-from cqasm_bridge.backends.job import Job, Runner, Settings, decoder
+from cqasm_bridge.backends.aer_basis import decompose_for_aer
+from cqasm_bridge.backends.job import Job, Runner, Settings, decoder, headings_of
 from cqasm_bridge.backends.local import job_in_thread
+from cqasm_bridge.backends.outcomes import Heading, Outcomes
 from cqasm_bridge.backends.seeds import integer_seeds
 from cqasm_bridge.backends.transpiling import keep_branch_qubits, plain_circuit, transpile_programs
 from cqasm_bridge.binding import bind_item
@@ -23,9 +23,11 @@ from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.usage import is_dynamic
 from cqasm_bridge.passes.outcomes import measure_outcomes
 from cqasm_bridge.passes.pipelines import for_ideal_simulator
+from cqasm_bridge.qiskit_interop.cliffords import decompose_cliffords
 
-#: From this width on, it pays to decompose Clifford gates so that Aer picks its stabilizer method.
-_STABILIZER_WIDTH = 20
+#: From this width on, it pays to decompose Clifford gates so that Aer picks its stabilizer method:
+#: where one state serves all shots, and where each shot is simulated anew.
+_STABILIZER_WIDTH, _DYNAMIC_STABILIZER_WIDTH = 20, 8
 
 
 class AerRunner(Runner):
@@ -33,12 +35,20 @@ class AerRunner(Runner):
 
     def submit(self, programs: Sequence[Program], settings: Settings) -> Job:
         programs = [for_ideal_simulator(program) for program in programs]
-        circuits = [decompose_for_aer(plain_circuit(program)) for program in programs]
-        circuits, programs = settings.swept(circuits, bind_item), settings.repeated(programs)
-        for index, circuit in enumerate(circuits):
-            if circuit.num_qubits >= _STABILIZER_WIDTH:
-                circuits[index] = decompose_cliffords(circuit) or circuit
-        return _start(AerSimulator(), "aer", circuits, programs, settings)
+        return simulate_on_aer(programs, headings_of(programs, "aer", settings), settings)
+
+
+def simulate_on_aer(
+    programs: Sequence[Program], headings: Sequence[Heading], settings: Settings
+) -> Job:
+    """Start programs that measure, and have no idle qubits."""
+    circuits = [decompose_for_aer(plain_circuit(program)) for program in programs]
+    circuits = settings.swept(circuits, bind_item)
+    width = _DYNAMIC_STABILIZER_WIDTH if any(map(is_dynamic, programs)) else _STABILIZER_WIDTH
+    for index, circuit in enumerate(circuits):
+        if circuit.num_qubits >= width:
+            circuits[index] = decompose_cliffords(circuit) or circuit
+    return _start(AerSimulator(), circuits, settings.repeated(programs), headings, settings)
 
 
 class BackendRunner(Runner):
@@ -55,18 +65,22 @@ class BackendRunner(Runner):
             model = copy.deepcopy(backend)
             model.set_max_qubits(max(backend.num_qubits, *(p.num_qubits for p in programs)))
             is_ideal = backend.options.noise_model is None
-        _check_size(backend, len(settings.repeated(programs)), settings.shots)
+        _check_request(backend, len(settings.repeated(programs)), settings)
         programs = [measure_outcomes(program, skip_idle=is_ideal) for program in programs]
-        circuits = transpile_programs(programs, model, settings)
-        return _start(backend, backend.name, circuits, settings.repeated(programs), settings)
+        circuits, headings = transpile_programs(programs, model, settings)
+        return _start(backend, circuits, settings.repeated(programs), headings, settings)
 
 
-def _check_size(backend: Any, count: int, shots: int) -> None:
+def _check_request(backend: BackendV2, count: int, settings: Settings) -> None:
+    shots = settings.shots
     with reported_as(f"cannot get the description of {backend.name}"):
         configuration = backend.configuration() if hasattr(backend, "configuration") else None
     most_shots = getattr(backend, "max_shots", None) or getattr(configuration, "max_shots", None)
     if most_shots and shots > most_shots and not getattr(configuration, "simulator", False):
         raise CqasmError(f"{backend.name} takes at most {most_shots:,} shots, not {shots:,}")
+    has_memory = hasattr(backend.options, "memory") and getattr(configuration, "memory", True)
+    if settings.memory and not has_memory:
+        raise CqasmError(f"{backend.name} does not report each shot, which memory=True asks for")
     if backend.max_circuits and count > backend.max_circuits:
         raise CqasmError(
             f"{backend.name} takes at most {plural(backend.max_circuits, 'program')} in a job"
@@ -75,39 +89,42 @@ def _check_size(backend: Any, count: int, shots: int) -> None:
 
 def _start(
     backend: BackendV2,
-    name: str,
     circuits: list[QuantumCircuit],
     programs: Sequence[Program],
+    headings: Sequence[Heading],
     settings: Settings,
 ) -> Job:
+    name = headings[0].backend
     is_aer = hasattr(backend.options, "enable_truncation")  # Or a backend that is built on it.
     if is_aer:
         circuits = [keep_branch_qubits(circuit) for circuit in circuits]
 
     def launch(batch: list[QuantumCircuit], seed: int | None) -> Any:
         options = {} if seed is None else {"seed_simulator": seed}
+        if settings.memory:
+            options["memory"] = True
         with reported_as(f"{name} did not take the job"):
             return backend.run(batch, shots=settings.shots, **options)
 
-    def counts_in(native: Any, batch: Sequence[Program]) -> list[Counter[int]]:
+    def outcomes_in(native: Any, batch: Sequence[Program]) -> list[Outcomes]:
         if not native.success:
             reasons = [entry.status for entry in native.results if not entry.success]
             raise RuntimeError(f"{name}: {reasons[0] if reasons else native.status}")
-        return [_outcomes(native.get_counts(i), p.num_bits) for i, p in enumerate(batch)]
+        return [_outcomes(native.data(i), p.num_bits, settings) for i, p in enumerate(batch)]
 
     seeds = _seeds(backend, programs, settings, is_aer=is_aer)
     if len(seeds) == 1:
-        decode = decoder(programs, name, settings)
+        decode = decoder(headings, settings)
         job = launch(circuits, seeds[0])
-        return Job(job, lambda native, job_id: decode(counts_in(native, programs), job_id))
+        return Job(job, lambda native, job_id: decode(outcomes_in(native, programs), job_id))
 
-    def one_by_one() -> list[Counter[int]]:
+    def one_by_one() -> list[Outcomes]:
         return [
-            counts_in(launch([circuit], seed).result(), [program])[0]
+            outcomes_in(launch([circuit], seed).result(), [program])[0]
             for circuit, program, seed in zip(circuits, programs, seeds, strict=True)
         ]
 
-    return job_in_thread(one_by_one, programs, name, settings)
+    return job_in_thread(one_by_one, headings, settings)
 
 
 def _seeds(
@@ -134,9 +151,13 @@ def _runs_shot_by_shot(backend: BackendV2, programs: Sequence[Program]) -> bool:
     return any(map(is_dynamic, programs))
 
 
-def _outcomes(counts: dict[str, int], num_bits: int) -> Counter[int]:
-    outcomes: Counter[int] = Counter()
-    for key, count in counts.items():
+def _outcomes(data: Mapping[str, Any], num_bits: int, settings: Settings) -> Outcomes:
+    def read(key: str) -> int:
         value = int(key.replace(" ", ""), 16 if key.startswith("0x") else 2)
-        outcomes[value % 2**num_bits] += count  # Any higher bit is scratch.
-    return outcomes
+        return value & ((1 << num_bits) - 1)  # Any higher bit is scratch.
+
+    if not settings.memory:
+        return Outcomes.of_keys(data["counts"], None, read)
+    if not data.get("memory"):
+        raise RuntimeError("the backend did not report each shot")
+    return Outcomes.of_keys(data["counts"], data["memory"], read)

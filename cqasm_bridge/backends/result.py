@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import json
 from collections import Counter
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from cqasm_bridge.errors import CqasmError, did_you_mean, plural, printable, quote
-from cqasm_bridge.ir.registers import Register, outcome_key, spans
+from cqasm_bridge.ir.registers import Register, spans
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,6 +28,10 @@ class Result:
         backend: The backend's name.
         job_id: The id of the job that it was part of.
         registers: The bit registers, as (name, size) pairs.
+        memory: Each shot's key, in the backend's order; None unless it was asked for.
+        initial_layout: The physical qubit on which each of the program's qubits started; None
+            on a plain simulator.
+        final_layout: The same at the end.
     """
 
     counts: dict[str, int]
@@ -36,6 +39,9 @@ class Result:
     backend: str
     job_id: str
     registers: tuple[Register, ...] = field(repr=False)
+    memory: list[str] | None = field(default=None, repr=False)
+    initial_layout: list[int] | None = field(default=None, repr=False)
+    final_layout: list[int] | None = field(default=None, repr=False)
 
     def register_counts(self, name: str) -> dict[str, int]:
         """Return the counts of one bit register, whose element 0 is on the right."""
@@ -50,7 +56,12 @@ class Result:
         return dict(sorted(counts.items()))
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain data."""
+        """Return the result as plain data. A field that is None is left out."""
+        optional = {
+            "initial_layout": self.initial_layout,
+            "final_layout": self.final_layout,
+            "memory": self.memory,
+        }
         return {
             "format": _JSON_FORMAT,
             "backend": self.backend,
@@ -58,6 +69,7 @@ class Result:
             "shots": self.shots,
             "registers": [register._asdict() for register in self.registers],
             "counts": dict(self.counts),
+            **{name: list(value) for name, value in optional.items() if value is not None},
         }
 
     def to_json(self) -> str:
@@ -88,15 +100,3 @@ class Result:
 
     def _title(self) -> str:
         return printable(f"{plural(self.shots, 'shot')} on {self.backend}")
-
-
-def result_of(
-    outcomes: Mapping[int, int], registers: Sequence[Register], backend: str, job_id: str
-) -> Result:
-    """Return the result for counts of outcomes whose bit i is bit i of the program."""
-    width = sum(size for _, size in registers)
-    counts = {outcome_key(outcome, width): int(outcomes[outcome]) for outcome in sorted(outcomes)}
-    shots = sum(counts.values())
-    return Result(
-        counts=counts, shots=shots, backend=backend, job_id=job_id, registers=(*registers,)
-    )

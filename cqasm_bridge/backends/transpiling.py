@@ -6,21 +6,27 @@ import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 from qiskit.circuit import ClassicalRegister, QuantumCircuit
 from qiskit.providers import BackendV2
-from qiskit.transpiler import Target, generate_preset_pass_manager
+from qiskit.transpiler import StagedPassManager, Target, generate_preset_pass_manager
 
 from cqasm_bridge.backends.job import Settings
+from cqasm_bridge.backends.outcomes import Heading
 from cqasm_bridge.binding import bind_item
+from cqasm_bridge.devices.compiling import DEFAULT_LEVEL
 from cqasm_bridge.devices.measurement_order import transpile_in_order
-from cqasm_bridge.errors import CqasmError, reported_as
-from cqasm_bridge.ir.durations import Ticks, seconds_of
-from cqasm_bridge.ir.instruction import MEASURE, RESET, WAIT, Instruction
+from cqasm_bridge.devices.placement import on_physical_qubits, require_layout_fits
+from cqasm_bridge.errors import CqasmError, prefix_errors, reported_as
+from cqasm_bridge.ir.durations import Ticks, rounded_up, seconds_of
+from cqasm_bridge.ir.instruction import BARRIER, MEASURE, RESET, WAIT, Instruction
+from cqasm_bridge.ir.layout import Layout
 from cqasm_bridge.ir.program import Program, error_at, names_in, rewrite
 from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.passes.idle_qubits import drop_idle_timing
 from cqasm_bridge.qiskit_interop.exporter import export_circuit
+from cqasm_bridge.qiskit_interop.registers import layout_of
 
 #: The one register of every circuit that is run. Qiskit's results break on names like `size`.
 OUTCOME_REGISTER = "c"
@@ -40,24 +46,61 @@ def plain_circuit(program: Program, cycle_time: float | None = None) -> QuantumC
 
 def transpile_programs(
     programs: Sequence[Program], backend: BackendV2, settings: Settings
-) -> list[QuantumCircuit]:
-    """Return programs that measure as circuits for the backend's target, one for each run."""
-    programs = [drop_idle_timing(program) for program in programs]
-    target = checked_target(programs, backend)
-    level = settings.optimization_level
+) -> tuple[list[QuantumCircuit], list[Heading]]:
+    """Return, for each run of programs that measure, a circuit for the backend and a heading."""
+    active = [drop_idle_timing(program) for program in programs]
+    target = checked_target(active, backend)
+    layout, level = settings.initial_layout, settings.optimization_level
+    is_device = target.build_coupling_map() is not None
+    may_stay = is_device and level is None
     if level is None:  # A simulator's noise model should see the gates that were written.
-        level = 0 if target.build_coupling_map() is None else 2
-    with reported_as(f"cannot transpile for {backend.name}"):
-        manager = generate_preset_pass_manager(
+        level = DEFAULT_LEVEL if is_device else 0
+
+    @cache
+    def manager() -> StagedPassManager:
+        return generate_preset_pass_manager(
             level,
             backend=backend,
-            initial_layout=settings.initial_layout and list(settings.initial_layout),
-            seed_transpiler=settings.seed,
+            initial_layout=layout and list(layout),
+            seed_transpiler=settings.placement_seed,
         )
-        circuits = [
-            transpile_in_order(manager, _timed_circuit(program, target)) for program in programs
-        ]
-    return settings.swept(circuits, bind_item)
+
+    circuits, headings = [], []
+    with prefix_errors(lambda: f"cannot transpile for {backend.name}"):
+        for program, trimmed in zip(programs, active, strict=True):
+            width = program.num_qubits
+            if layout is not None:
+                require_layout_fits(layout, width, target.num_qubits or max(layout, default=0) + 1)
+            home = tuple(range(width) if layout is None else layout)
+            is_placed = layout is not None or width == target.num_qubits
+            circuit = _as_written(program, home, target) if may_stay and is_placed else None
+            places: Layout | None = Layout(width, home, home)
+            if circuit is None:
+                circuit = transpile_in_order(manager(), _timed_circuit(trimmed, target))
+                places = layout_of(circuit) if is_device or layout else None
+            circuits.append(circuit)
+            headings.append(Heading.of(backend.name, program.bit_registers, places))
+    return settings.swept(circuits, bind_item), settings.repeated(headings)
+
+
+def _as_written(program: Program, layout: Sequence[int], target: Target) -> QuantumCircuit | None:
+    """Return the program on these qubits, if the target takes every instruction as it is."""
+    circuit = _timed_circuit(on_physical_qubits(program, layout, target.num_qubits), target)
+    return circuit if _is_supported(circuit, range(circuit.num_qubits), target) else None
+
+
+def _is_supported(circuit: QuantumCircuit, qubits: Sequence[int], target: Target) -> bool:
+    physical = dict(zip(circuit.qubits, qubits, strict=True))
+    for step in circuit.data:
+        operands = tuple([physical[qubit] for qubit in step.qubits])
+        if step.is_control_flow():
+            if not all(_is_supported(block, operands, target) for block in step.operation.blocks):
+                return False
+        elif step.name != BARRIER and not target.instruction_supported(
+            step.name, operands, parameters=step.params or None
+        ):
+            return False
+    return True
 
 
 def keep_branch_qubits(circuit: QuantumCircuit) -> QuantumCircuit:
@@ -117,7 +160,7 @@ def _timed_circuit(program: Program, target: Target) -> QuantumCircuit:
         (length,) = instruction.params
         seconds = seconds_of(length, cycle)
         ticks = length if seconds is None else seconds / target.dt
-        return [instruction._replace(params=(Ticks(math.ceil(round(ticks / grid, 6)) * grid),))]
+        return [instruction._replace(params=(Ticks(rounded_up(ticks / grid) * grid),))]
 
     return plain_circuit(rewrite(program, on_grid))
 

@@ -34,12 +34,12 @@ POWERS: dict[tuple[int, Axis], Callable[..., cirq.Gate]] = {
     (0, Y_AXIS): cirq.YPowGate,
     (0, Z_AXIS): cirq.ZPowGate,
     (1, X_AXIS): cirq.CXPowGate,
-    (1, Y_AXIS): cirq.CYPowGate,
     (1, Z_AXIS): cirq.CZPowGate,
     (2, X_AXIS): cirq.CCXPowGate,
-    (2, Y_AXIS): cirq.CCYPowGate,
     (2, Z_AXIS): cirq.CCZPowGate,
 }
+if hasattr(cirq, "CYPowGate"):  # Cirq 1.6 has a controlled power of Y instead.
+    POWERS |= {(1, Y_AXIS): cirq.CYPowGate, (2, Y_AXIS): cirq.CCYPowGate}
 ROTATIONS: dict[str, Callable[..., cirq.Gate]] = {"Rx": cirq.Rx, "Ry": cirq.Ry, "Rz": cirq.Rz}
 PAULI_PAIRS: dict[str, Callable[..., cirq.Gate]] = {
     "rxx": cirq.XXPowGate,

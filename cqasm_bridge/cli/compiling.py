@@ -85,11 +85,7 @@ def devices(name: str | None, online: bool) -> None:
         show("{\n" + ",\n".join(lines) + "\n}")
     elif online:
         for backend in Service().backend_types():
-            show(
-                printable(
-                    f"qi:{backend.name:16} {backend.nqubits:3} qubits  {backend.status.value}"
-                )
-            )
+            show(printable(f"qi:{backend.name:16} {backend.num_qubits:3} qubits  {backend.status}"))
     else:
         for key, device in built_in().items():
             edges = len(undirected_edges(device))

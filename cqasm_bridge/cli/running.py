@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import click
@@ -24,17 +26,28 @@ from cqasm_bridge.errors import CqasmError
     default="aer",
     show_default=True,
     metavar="NAME",
-    help="aer, cirq, reference, fake_<device>, ibm_<device>, ibm, or qi:<backend>.",
+    help="aer, cirq, reference, qi:<backend>, fake_<device>, ibm_<device> or ibm; "
+    "or to simulate a chip, tuna-5, tuna-9, tuna-17 or its JSON file.",
 )
 @click.option("--shots", type=int, default=1024, show_default=True, help="How often to run.")
-@click.option("--seed", type=int, help="Make a simulation, and transpiling, repeat.")
-@click.option("--optimization-level", type=click.IntRange(0, 3), help="For a device; 2 by default.")
+@click.option("--seed", type=int, help="Make a simulation repeat.")
+@click.option(
+    "--optimization-level",
+    type=click.IntRange(0, 3),
+    help="For a device. Without it, a program that fits runs as written.",
+)
 @options.initial_layout
+@click.option("--memory", is_flag=True, help="Also print each shot's outcome.")
 @options.cycle_time
 @options.as_json
 @options.plot
 def run(
-    source: Input, cycle_time: float | None, as_json: bool, plot: str | None, **settings: Any
+    source: Input,
+    backend: str,
+    cycle_time: float | None,
+    as_json: bool,
+    plot: str | None,
+    **settings: Any,
 ) -> None:
     """Run a program and print its counts.
 
@@ -43,9 +56,10 @@ def run(
       cqasm-bridge run examples/bell.cq --shots 100 --seed 1
     """
     check_plot(plot)
-    _present(
-        [running.run(source.program(cycle_time, keep_interactions=True), **settings)], as_json, plot
-    )
+    program = source.program(cycle_time, keep_interactions=True)
+    is_file = backend.lower().endswith(".json") or os.path.dirname(backend)
+    where = Path(backend) if is_file and not backend.startswith("qi:") else backend
+    _present([running.run(program, where, **settings)], as_json, plot)
 
 
 @click.command()
@@ -68,8 +82,14 @@ def _present(results: Sequence[Result], as_json: bool, plot: str | None) -> None
     if as_json:
         show_json([entry.to_dict() for entry in results])
     else:
-        show("\n\n".join(map(str, results)))
+        show("\n\n".join(map(_text_of, results)))
     if plot is not None:
         if len(results) > 1:
             raise CqasmError("--plot takes a job of one program, and this has several")
         save_picture(results[0].plot(), plot)
+
+
+def _text_of(result: Result) -> str:
+    if result.memory is None:
+        return str(result)
+    return "\n".join([str(result), "", *result.memory])

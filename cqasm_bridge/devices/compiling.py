@@ -1,23 +1,35 @@
-"""Compiles a program into text that a device takes as it is."""
+"""The one way from a program to text that a device takes as it is: place, bind, finish."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
+from operator import attrgetter
 
+from cqasm_bridge.binding import bind_item
 from cqasm_bridge.devices.catalogue import cycle_time_of
 from cqasm_bridge.devices.compiled import Compiled
 from cqasm_bridge.devices.device import Device, has_statement
-from cqasm_bridge.errors import CqasmError, plural, whole_number
+from cqasm_bridge.devices.placement import Footprint, on_physical_qubits, require_layout_fits
+from cqasm_bridge.errors import CqasmError, plural
 from cqasm_bridge.ir.fragment import Fragment
-from cqasm_bridge.ir.gates import GATES
-from cqasm_bridge.ir.instruction import ASM, BARRIER, INIT, MEASURE, RESET, WAIT, Instruction
+from cqasm_bridge.ir.gates import AXIS_GATES, GATES
+from cqasm_bridge.ir.instruction import ASM, BARRIER, FLIP, INIT, MEASURE, RESET, WAIT, Instruction
+from cqasm_bridge.ir.layout import Layout
 from cqasm_bridge.ir.placed import Placed
-from cqasm_bridge.ir.program import Program, error_at, extended, printer_for, require_bound, rewrite
+from cqasm_bridge.ir.program import (
+    Program,
+    error_at,
+    extended,
+    names_in,
+    printer_for,
+    require_bound,
+    rewrite,
+)
 from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.passes.axes import measure_along_z
+from cqasm_bridge.passes.clifford_runs import shorten_clifford_runs
 from cqasm_bridge.passes.constant_conditions import fold_constant_conditions
 from cqasm_bridge.passes.deferral import defer_conditions
 from cqasm_bridge.passes.durations import count_in_cycles
@@ -25,74 +37,64 @@ from cqasm_bridge.passes.final_measurements import measure_last
 from cqasm_bridge.passes.flips import remove_flips
 from cqasm_bridge.passes.lowering import GateSet, lower_gates
 
+DEFAULT_LEVEL = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompileOptions:
+    """How to compile.
+
+    Attributes:
+        level: The transpiler's. With None, a program that fits the device is left as it is.
+        layout: The physical qubit for each of the program's.
+        stand_ins: Gates that the device lacks, but that a program may have and still fit.
+    """
+
+    level: int | None = None
+    layout: Sequence[int] | None = None
+    seed: int | None = None
+    defer: bool = False
+    stand_ins: frozenset[str] = frozenset()
+
 
 def compile_program(
     program: Program,
     device: Device,
-    *,
-    optimization_level: object = 2,
-    initial_layout: Any = None,
-    seed: object = None,
-    defer: bool = False,
-) -> Compiled:
-    """Return a bound program, compiled."""
-    placed = place(
-        require_bound(program), device, optimization_level, initial_layout, seed, defer=defer
-    )
-    return finish(placed, device)
-
-
-def place(
-    program: Program,
-    device: Device,
-    level: object,
-    layout: Any,
-    seed: object,
-    *,
-    defer: bool = False,
-) -> Placed:
-    """Return a program on the device's qubits and edges. It may still have parameters."""
-    from cqasm_bridge.devices.routing import route  # Loads Qiskit.
-
-    level = whole_number("optimization_level", level, 0, 3)
-    seed = None if seed is None else whole_number("seed", seed, 0)
-    width = program.num_qubits
-    prepared = _prepared(program, device, defer=defer)
-    if not 0 < prepared.num_qubits <= device.num_qubits:
-        spares = prepared.num_qubits - width
-        needed = f" and {plural(spares, 'spare one')} for its conditions" * bool(spares)
-        raise CqasmError(
-            f"the program has {plural(width, 'qubit')}{needed}, "
-            f"but {device.name} takes 1 to {device.num_qubits:,}"
-        )
-    layout = None if layout is None else _checked_layout(layout, width, device)
-    routed = route(prepared, device, level, layout, seed)
-    initial = routed._layout.initial
-    inits = [
-        Instruction(INIT, (initial[s.qubits[0]],)) for s in program.instructions if s.name == INIT
-    ]
-    physical = extended(measure_last(routed.program), before=inits * has_statement(device, INIT))
-    return Placed(physical, routed._layout._replace(width=width), range(width, prepared.num_qubits))
-
-
-def finish(placed: Placed, device: Device) -> Compiled:
-    """Put a bound, placed program in the device's gates, each along the direction of its edge."""
-    gates = GateSet(frozenset(GATES.keys() & device.gates), modifiers=False)
-    program = count_in_cycles(placed.program, dt_is_cycle=True)
-    try:
-        program = lower_gates(_directed(program, device, gates), gates)
-    except CqasmError as error:  # Its place is in the routed program, which the user has not seen.
-        raise CqasmError(
-            f"cannot compile for {device.name}: {error.message}", hint=error.hint
-        ) from None
-    text = printer_for(program).program(program.instructions)
-    program = replace(program, global_phase=0.0, _layout=placed._layout, _qiskit_parameters=())
-    return Compiled(program, placed._layout, placed._spares, text=text, device=device)
+    options: CompileOptions,
+    sweep: Sequence[Mapping[str, float]] = (),
+) -> list[Compiled]:
+    """Return the program compiled: once, or placed once and finished for each set of values."""
+    if not sweep:
+        require_bound(program)
+    prepared = _prepared(program, device, defer=options.defer)
+    _require_room(program.num_qubits, prepared.num_qubits, device, options.layout)
+    placed, level = _place(prepared, program.num_qubits, device, options)
+    return [_finish(bind_item(placed, values), device, level) for values in sweep or [{}]]
 
 
 def _prepared(program: Program, device: Device, *, defer: bool) -> Program:
     """Return the program in the statements that the device has, or refuse it."""
-    program = fold_constant_conditions(measure_along_z(remove_flips(program)))
+    names = names_in(program)
+    if FLIP in names:
+        program = remove_flips(program)
+    program = measure_along_z(program)
+    has_conditions = any(map(attrgetter("condition"), program.instructions))
+    if has_conditions:
+        program = fold_constant_conditions(program)
+    statements = (MEASURE, RESET, WAIT, INIT, BARRIER)
+    lacking = {name for name in statements if name in names and not has_statement(device, name)}
+    if lacking or has_conditions or ASM in names:
+        _refuse_statements(program, device, defer=defer)
+        program = rewrite(program, lambda _, step: [] if step.name in lacking else [step])
+    if program.parameters and "Rn" not in device.gates:
+        program = rewrite(program, lambda _, step: [_about_main_axis(step)])
+    if WAIT in names:
+        cycle_time = cycle_time_of(device)
+        program = count_in_cycles(program, cycle_time, dt_is_cycle=cycle_time is not None)
+    return defer_conditions(program) if defer and program.num_qubits else program
+
+
+def _refuse_statements(program: Program, device: Device, *, defer: bool) -> None:
     for index, step in enumerate(program.instructions):
         if step.name == ASM:
             message = "asm text cannot be compiled: it may name qubits, and those are moved"
@@ -104,28 +106,84 @@ def _prepared(program: Program, device: Device, *, defer: bool) -> Program:
         if step.condition and not defer:
             hint = "compile_for with defer_conditions=True (--defer-conditions) makes them controls"
             raise error_at(program, index, f"{device.name} has no conditions", hint)
-    if not has_statement(device, BARRIER):
-        program = rewrite(program, lambda _, step: [step] * (step.name != BARRIER))
-    cycle_time = cycle_time_of(device)
-    program = count_in_cycles(program, cycle_time, dt_is_cycle=cycle_time is not None)
-    return defer_conditions(program) if defer and program.num_qubits else program
 
 
-def _checked_layout(layout: Any, width: int, device: Device) -> list[int]:
-    if isinstance(layout, Mapping | str) or not isinstance(layout, Iterable):
-        raise CqasmError("initial_layout must be a list of physical qubits")
-    top = device.num_qubits - 1
-    qubits = [whole_number("each qubit of initial_layout", qubit, 0, top) for qubit in layout]
-    if len(qubits) != width or len(set(qubits)) != width:
-        raise CqasmError(f"initial_layout must list {plural(width, 'different qubit')}")
-    return qubits
+def _about_main_axis(gate: Instruction) -> Instruction:
+    """Cirq's `X**t` arrives as `Rn`, for a phase that means nothing on a device."""
+    if gate.name == "Rn" and not gate.modifiers:
+        for name, axis in AXIS_GATES.items():
+            if gate.params[:3] == axis:
+                return gate._replace(name=name, params=gate.params[3:4])
+    return gate
+
+
+def _require_room(width: int, needed: int, device: Device, layout: Sequence[int] | None) -> None:
+    if not 0 < needed <= device.num_qubits:
+        wanted = plural(width, "qubit")
+        if needed > width:
+            wanted += f" and {plural(needed - width, 'spare one')} for its conditions"
+        raise CqasmError(
+            f"the program has {wanted}, but {device.name} takes 1 to {device.num_qubits:,}"
+        )
+    if layout is not None:
+        require_layout_fits(layout, width, device.num_qubits)
+
+
+def _place(
+    program: Program, width: int, device: Device, options: CompileOptions
+) -> tuple[Placed, int]:
+    """Return a program on the device's edges, and the level that it has been optimised at.
+
+    Its qubits beyond `width` are spares. It may still have parameters.
+    """
+    layout, level = options.layout, options.level
+    stays = False
+    if program.num_qubits == width:
+        home = range(width) if layout is None else layout
+        footprint = Footprint(program, home)
+        if not level and footprint.fits(device, options.stand_ins.union(device.gates)):
+            places = (*home, *sorted(set(range(device.num_qubits)).difference(home)))
+            physical = on_physical_qubits(program, home, device.num_qubits)
+            return Placed(physical, Layout(width, places, places)), 0
+        stays = footprint.lies_on_edges(device)
+        if stays and device.edges:
+            layout = home
+
+    from cqasm_bridge.devices.routing import route  # Loads Qiskit.
+
+    level = DEFAULT_LEVEL if level is None else level
+    routed = route(program, device, level, layout, options.seed, stays=stays)
+    initial = routed._layout.initial
+    inits = [
+        Instruction(INIT, (initial[s.qubits[0]],)) for s in program.instructions if s.name == INIT
+    ]
+    physical = extended(measure_last(routed.program), before=inits)
+    spares = range(width, program.num_qubits)
+    return Placed(physical, routed._layout._replace(width=width), spares), level
+
+
+def _finish(placed: Placed, device: Device, level: int) -> Compiled:
+    """Put a bound, placed program in the device's gates, each along the direction of its edge."""
+    gates = GateSet(frozenset(GATES.keys() & device.gates), modifiers=False)
+    program = count_in_cycles(placed.program, dt_is_cycle=True)
+    try:
+        program = lower_gates(_directed(program, device, gates), gates, cancel=level > 0)
+    except CqasmError as error:  # Its place is in the routed program, which the user has not seen.
+        raise CqasmError(
+            f"cannot compile for {device.name}: {error.message}", hint=error.hint
+        ) from None
+    if level > 0:
+        program = measure_last(shorten_clifford_runs(program, gates.names))
+    text = printer_for(program).program(program.instructions)
+    program = replace(program, global_phase=0.0, _layout=placed._layout, _qiskit_parameters=())
+    return Compiled(program, placed._layout, placed._spares, text=text, device=device)
 
 
 def _directed(program: Program, device: Device, gates: GateSet) -> Program:
     """Turn each two-qubit gate so that, once lowered, it runs along an edge."""
-    if not device.edges:
+    edges = set(device.edges or ())
+    if all(edge[::-1] in edges for edge in edges):
         return program
-    edges = set(device.edges)
 
     @cache
     def is_reversed(name: str) -> bool:

@@ -2,21 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import chain
-from typing import Any
 
 import numpy as np
 from qiskit import circuit as qc
-from qiskit.circuit.library import get_standard_gate_name_mapping
-from qiskit.transpiler import PassManager, Target, generate_preset_pass_manager
-from qiskit.transpiler.passes import ConsolidateBlocks
+from qiskit.circuit.library import UnitaryGate
+from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.quantum_info import Operator
+from qiskit.transpiler import (
+    PassManager,
+    StagedPassManager,
+    Target,
+    TransformationPass,
+    generate_preset_pass_manager,
+)
+from qiskit.transpiler.passes import CommutativeCancellation, ConsolidateBlocks
 
 from cqasm_bridge import limits
 from cqasm_bridge.devices.device import Device, undirected_edges
 from cqasm_bridge.devices.measurement_order import transpile_in_order
+from cqasm_bridge.devices.target import routing_target
 from cqasm_bridge.errors import CqasmError, reported_as
 from cqasm_bridge.ir.gates import GATES
 from cqasm_bridge.ir.layout import Layout
@@ -24,6 +34,7 @@ from cqasm_bridge.ir.placed import Placed
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.passes.controlled_x import MANY_CONTROLS, through_controlled_x
+from cqasm_bridge.qiskit_interop.cliffords import decompose_cliffords
 from cqasm_bridge.qiskit_interop.exporter import export_circuit
 from cqasm_bridge.qiskit_interop.importer import import_circuit
 from cqasm_bridge.qiskit_interop.registers import layout_of
@@ -36,79 +47,110 @@ _TRIES, _SHORT_CIRCUIT = 4, 3000
 #: What looking for the transpiler's rounding may take: some seconds.
 _CHECK_WORK = 2**30
 _BORROWED = "cqasm:borrowed"
+_PLAIN_CLIFFORDS = ("id", "x", "y", "z", "h", "s", "sdg", "sx", "sxdg", "cx", "cz", "swap")
+
+#: From a level to Qiskit's pass manager for it.
+_Preset = Callable[[int], StagedPassManager]
+_Adapter = Callable[[StagedPassManager, _Preset, Target], None]
 
 
 def route(
-    program: Program, device: Device, level: int, layout: Sequence[int] | None, seed: int | None
-) -> Placed:
-    """Return a program without conditions on the device's edges, taken both ways."""
-    circuit = _widened(program, device)
-    layout = None if layout is None else _completed(layout, circuit.num_qubits, device)
-    can_merge = basis_of(frozenset(device.gates)).is_universal
-    tries = _TRIES if device.edges and len(circuit.data) < _SHORT_CIRCUIT else 1
-    seeds = np.random.SeedSequence(seed).generate_state(tries).tolist()
-    target = _target(device)
-
-    def transpiled(*, exact: bool) -> Placed:
-        with reported_as(f"cannot compile for {device.name}"):
-            managers = (_manager(target, level, layout, s, can_merge, exact=exact) for s in seeds)
-            best = min((transpile_in_order(manager, circuit) for manager in managers), key=_cost)
-            if exact and can_merge:  # Our importer then gives each block its exact KAK form.
-                found, best = best.layout, PassManager([ConsolidateBlocks(target=target)]).run(best)
-                best._layout = found
-        return _imported(best, program, device)
-
-    placed = transpiled(exact=False)
-    return transpiled(exact=True) if level > 1 and _was_rounded(program, placed) else placed
-
-
-def _target(device: Device) -> Target:
-    """Return the device's gates, with `u` and `cz`, to which Qiskit can always translate."""
-    standard = get_standard_gate_name_mapping()
-    names = {GATES[name].qiskit for name in device.gates if name in GATES} - {None}
-    pairs = [name for name in ("cx", "cz", "cp", "swap") if name in names]
-    pairs += [] if {"cx", "cz"} & names else ["cz"]
-    singles = [name for name in standard if name in names and standard[name].num_qubits == 1]
-    edges = [pair for edge in undirected_edges(device) for pair in (edge, edge[::-1])]
-    target = Target(num_qubits=device.num_qubits)
-    for name in dict.fromkeys([*singles, "u", "measure", "reset", "delay"]):
-        places = [(qubit,) for qubit in range(device.num_qubits)]
-        target.add_instruction(standard[name], dict.fromkeys(places) if edges else None)
-    for name in pairs if device.num_qubits > 1 else ():
-        target.add_instruction(standard[name], dict.fromkeys(edges) or None)
-    return target
-
-
-def _manager(
-    target: Target,
+    program: Program,
+    device: Device,
     level: int,
     layout: Sequence[int] | None,
-    seed: int,
-    can_merge: bool,
+    seed: int | None,
     *,
-    exact: bool,
-) -> Any:
-    def preset(level: int) -> Any:
-        return generate_preset_pass_manager(
-            level,
-            target=target,
-            initial_layout=layout,
-            seed_transpiler=seed,
-            qubits_initially_zero=False,  # The result must be right for any input.
-        )
+    stays: bool,
+) -> Placed:
+    """Return a program without conditions on the device's edges, taken both ways.
 
-    manager = preset(level)
-    if exact or not can_merge:  # Fixed gates could not make what merging leads to.
-        plainer = preset(min(level, int(can_merge)))
-        manager.init, manager.optimization = plainer.init, plainer.optimization
-    return manager
+    With `stays`, it is on them already, and every qubit ends where it starts.
+    """
+    circuit = _widened(program, device)
+    target = routing_target(device)
+    can_merge = basis_of(frozenset(device.gates)).is_universal
+    tries = _TRIES if not stays and len(circuit.data) < _SHORT_CIRCUIT else 1
+    seeds = np.random.SeedSequence(seed).generate_state(tries).tolist()
+    preset = partial(
+        generate_preset_pass_manager,
+        target=target,
+        initial_layout=None if layout is None else _completed(layout, circuit.num_qubits, device),
+        routing_method="none" if stays else None,  # Which also keeps the program's own SWAPs.
+        qubits_initially_zero=False,  # The result must be right for any input.
+    )
+
+    def transpiled(circuit: qc.QuantumCircuit, adapt: _Adapter) -> Placed:
+        results = []
+        with reported_as(f"cannot compile for {device.name}"):
+            for each in seeds:
+                manager = preset(level, seed_transpiler=each)
+                adapt(manager, partial(preset, seed_transpiler=each), target)
+                results.append(transpile_in_order(manager, circuit))
+        return _imported(min(results, key=_cost), program, device)
+
+    if not can_merge:
+        return transpiled(circuit, _without_merging)
+    if level < 2:
+        return transpiled(circuit, _as_preset)
+    if (clifford := decompose_cliffords(circuit, _PLAIN_CLIFFORDS)) is not None:
+        return transpiled(clifford, _staying_clifford)
+    placed = transpiled(circuit, _as_preset)
+    return placed if _is_proven(program, placed) else transpiled(circuit, _exactly)
+
+
+def _as_preset(_manager: StagedPassManager, _preset: _Preset, _target: Target) -> None:
+    """Change nothing."""
+
+
+def _without_merging(manager: StagedPassManager, preset: _Preset, _target: Target) -> None:
+    """Fixed gates could not make what merging leads to."""
+    plain = preset(0)
+    manager.init, manager.optimization = plain.init, plain.optimization
+
+
+def _exactly(manager: StagedPassManager, preset: _Preset, _target: Target) -> None:
+    """Leave two-qubit blocks as matrices, which our importer gives their exact KAK form."""
+    plain = preset(1)
+    manager.init, manager.optimization = plain.init, plain.optimization
+    manager.post_optimization = PassManager([_MergeBlocks()])
+
+
+def _staying_clifford(manager: StagedPassManager, _preset: _Preset, target: Target) -> None:
+    """Qiskit's own synthesis of a Clifford block puts arbitrary rotations around its CZ."""
+    manager.post_init = PassManager([_DecomposeCliffords()])
+    # Without the names, the pass would count CX alone.
+    consolidating = ConsolidateBlocks(basis_gates=list(target.operation_names), target=target)
+    merging = [consolidating, _DecomposeCliffords(), CommutativeCancellation()]
+    manager.optimization = PassManager([*merging, *merging, *merging[:2]])
+
+
+class _MergeBlocks(TransformationPass):  # type: ignore[misc]
+    """Qiskit's `ConsolidateBlocks` deletes a block that is near the identity."""
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        for block in dag.collect_2q_runs():
+            pairs = [node.qargs for node in block if len(node.qargs) == 2]
+            if len(pairs) > 2:
+                wires = {qubit: index for index, qubit in enumerate(pairs[0])}
+                product = Operator(np.eye(4))
+                for node in block:
+                    product = product.compose(Operator(node.op), [wires[q] for q in node.qargs])
+                dag.replace_block_with_op(block, UnitaryGate(product), wires, cycle_check=False)
+        return dag
+
+
+class _DecomposeCliffords(TransformationPass):  # type: ignore[misc]
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        circuit = decompose_cliffords(dag_to_circuit(dag), _PLAIN_CLIFFORDS)
+        return dag if circuit is None else circuit_to_dag(circuit)
 
 
 def _widened(program: Program, device: Device) -> qc.QuantumCircuit:
     """Return the circuit, with as many of the device's other qubits as its widest gate can use."""
     widest = max((len(s.qubits) for s in program.instructions if s.name in GATES), default=0)
     width = min(program.num_qubits + max(widest - MANY_CONTROLS, 0), device.num_qubits)
-    bits = (Register("b", program.num_bits),) * bool(program.num_bits)
+    bits = (Register("b", program.num_bits),) if program.num_bits else ()
     plain = replace(program, qubit_registers=(Register("q", width),), bit_registers=bits)
     circuit = export_circuit(through_controlled_x(plain))
     # A reset tells the transpiler that a qubit is |0>, which makes it cheaper to borrow.
@@ -148,10 +190,11 @@ def _imported(circuit: qc.QuantumCircuit, original: Program, device: Device) -> 
     return Placed(program, layout)
 
 
-def _was_rounded(program: Program, placed: Placed) -> bool:
+def _is_proven(program: Program, placed: Placed) -> bool:
     """From level 2 on, Qiskit drops small angles and snaps blocks to cheaper ones nearby."""
     work = min(_CHECK_WORK, limits.current().verification_work)
     with limits.override(verification_work=work), suppress(CqasmError):
         options = Options(global_phase=True, hidden_phases=True)
-        return not check_pair(program, placed, options, "checking the transpiler").ok
+        report = check_pair(program, placed, options, "checking the transpiler")
+        return report.ok and report.proven
     return False

@@ -56,6 +56,18 @@ def checked_cycle_time(cycle_time: object) -> float | None:
     return float(cycle_time)
 
 
+def rounded_up(steps: float) -> int:
+    """Return the whole number of time steps that covers a length, but for rounding in it."""
+    return math.ceil(round(steps, 6))
+
+
+def checked_cycles(value: float) -> int:
+    """Return the value that a parameter gave to the length of a wait."""
+    if not 0 <= value < 2**63 or abs(value - round(value)) > 1e-6:
+        raise CqasmError(f"a wait lasts a whole number of cycles, not {value:g}")
+    return round(value)
+
+
 def whole_cycles(seconds: float, cycle_time: float | None) -> int:
     """Return a duration in cycles. One that is not a whole number of them is an error."""
     if cycle_time is None:

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from cqasm_bridge.errors import CqasmError, place, plural, printable
-from cqasm_bridge.ir.instruction import Instruction, Modifier, make_instruction
+from cqasm_bridge.ir.durations import checked_cycles
+from cqasm_bridge.ir.instruction import WAIT, Instruction, Modifier, make_instruction
 from cqasm_bridge.ir.layout import Layout
 from cqasm_bridge.ir.parameters import checked_values, evaluate, is_symbolic, listing
 from cqasm_bridge.ir.registers import Register, is_identifier
@@ -85,6 +86,8 @@ class Program:
             if params or modifiers:
                 try:
                     params = tuple([bound(param) for param in params])
+                    if name == WAIT and type(params[0]) is float:
+                        params = (checked_cycles(params[0]),)
                     modifiers = tuple([Modifier(kind, bound(power)) for kind, power in modifiers])
                 except CqasmError as error:
                     raise error_at(self, index, error.message) from None

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from cqasm_bridge.errors import CqasmError, warn
-from cqasm_bridge.ir.durations import Seconds, Ticks, seconds_of, whole_cycles
+from cqasm_bridge.ir.durations import Seconds, Ticks, rounded_up, seconds_of, whole_cycles
 from cqasm_bridge.ir.instruction import WAIT, Instruction
-from cqasm_bridge.ir.program import Program, error_at, names_in, place_of, rewrite
+from cqasm_bridge.ir.program import Program, error_at, place_of, rewrite
 
 
 def count_in_cycles(
     program: Program, cycle_time: float | None = None, *, dt_is_cycle: bool = False
 ) -> Program:
-    """Return the program with plain numbers of cycles. Taking `dt` for a cycle warns once."""
-    if WAIT not in names_in(program):
+    """Return the program with plain numbers of cycles. Taking `dt` for a cycle warns once.
+
+    `cycle_time` is a device's, to whose cycles a length in seconds is rounded up.
+    """
+    units = {type(step.params[0]) for step in program.instructions if step.name == WAIT}
+    if units <= {int}:
         return program
     ticks: list[int] = []
 
@@ -20,11 +24,14 @@ def count_in_cycles(
         if instruction.name != WAIT:
             return [instruction]
         (length,) = instruction.params
+        seconds = seconds_of(length)
         if isinstance(length, Ticks) and length:
             ticks.append(index)
-        elif (seconds := seconds_of(length)) and (cycle_time or isinstance(length, Seconds)):
+        elif seconds and cycle_time and seconds / cycle_time < 2**63:
+            length = rounded_up(seconds / cycle_time)
+        elif isinstance(length, Seconds):
             try:
-                length = whole_cycles(seconds, cycle_time)
+                length = whole_cycles(length, cycle_time)
             except CqasmError as error:
                 raise error_at(program, index, error.message, error.hint) from None
         return [instruction._replace(params=(int(length),))]

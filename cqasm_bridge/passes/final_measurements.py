@@ -11,4 +11,6 @@ def measure_last(program: Program) -> Program:
     steps = program.instructions
     final = final_measurements(steps, passing=())
     last = sorted((steps[index] for index in sorted(final)), key=lambda step: step.bits)
-    return extended(rewrite(program, lambda index, step: [step] * (index not in final)), after=last)
+    return extended(
+        rewrite(program, lambda index, step: [] if index in final else [step]), after=last
+    )

@@ -45,8 +45,11 @@ class GateSet:
         )
 
 
-def lower_gates(program: Program, gates: GateSet) -> Program:
-    """Return an equal program, phase included, in the gate set. It has no conditions."""
+def lower_gates(program: Program, gates: GateSet, *, cancel: bool = True) -> Program:
+    """Return an equal program, phase included, in the gate set. It has no conditions.
+
+    Without `cancel`, what one gate becomes is not merged with what the next one does.
+    """
     lacking = GATES.keys() - gates.names
     if not any(
         step.name in lacking or (step.modifiers and not gates.has(step))
@@ -60,6 +63,8 @@ def lower_gates(program: Program, gates: GateSet) -> Program:
             lowering.add(instruction)
         except CqasmError as error:
             raise error_at(program, index, error.message, error.hint) from None
+        if not cancel:
+            output.seal(instruction.qubits)
         if len(output.slots) > most and sum(map(len, output.slots)) > most:
             raise limits.refusal("instructions", "the text")
     instructions = tuple(output.instructions())

@@ -7,7 +7,7 @@ from dataclasses import replace
 from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.ir.axes import turn_to_z
 from cqasm_bridge.ir.gates import GATES, Action, phase_shift
-from cqasm_bridge.ir.instruction import Instruction, has_symbols
+from cqasm_bridge.ir.instruction import WAIT, Instruction, has_symbols
 from cqasm_bridge.ir.program import Program, error_at, rewrite
 from cqasm_bridge.ir.resolution import (
     adjoint,
@@ -27,6 +27,9 @@ def split_symbolic_gates(program: Program, *, keep_u: bool) -> Program:
     phase = PhaseSum(program.global_phase)
 
     def split(index: int, gate: Instruction) -> list[Instruction]:
+        if gate.name == WAIT and has_symbols(gate):
+            hint = "give it a value with Program.bind, or with run(parameters=...)"
+            raise error_at(program, index, "the length of a wait cannot stay unbound", hint)
         if gate.name not in GATES or not has_symbols(gate):
             return [gate]
         try:

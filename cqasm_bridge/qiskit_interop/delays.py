@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from qiskit.circuit import CircuitInstruction, Delay, Qubit
 
 from cqasm_bridge.errors import CqasmError
-from cqasm_bridge.ir.durations import Ticks, length_of, seconds_of
+from cqasm_bridge.ir.durations import Ticks, length_of, rounded_up, seconds_of
 from cqasm_bridge.qiskit_interop.parameters import number
 
 #: Qiskit has no cycles, so `wait(n)` is n `dt`. This label tells it from a delay of the user's.
@@ -32,7 +32,9 @@ def from_delay(instruction: CircuitInstruction, cycle_time: float | None) -> flo
     """Return the length of the wait for a delay."""
     delay = instruction.operation
     if delay.unit == "dt":
-        count = int(number(delay.duration))
+        count = rounded_up(number(delay.duration))
+        if count < 0:
+            raise CqasmError(f"a delay cannot last {count} dt")
         return count if instruction.label == CYCLES_LABEL else Ticks(count)
     if delay.unit not in _PER_SECOND:
         raise CqasmError("the delay's duration is an expression, not a number")

@@ -200,12 +200,14 @@ class Evaluator:
                 self._source.tolerate("division", Fault(message, value.division, hint))
             value = _needed(value.real)
         if not isinstance(value, int | float):
-            remedy = "a parameter can stand in an angle or an exponent"
+            remedy = "a parameter can stand in a wait, an angle or an exponent"
             raise Fault("expected a real number", at, remedy if is_symbolic(value) else None)
         return float(value)
 
-    def cycles(self, at: Node) -> int:
-        """Return the length of a wait."""
+    def cycles(self, at: Node) -> Angle:
+        """Return the length of a wait, which may depend on parameters."""
+        if is_symbolic(at.value):
+            return at.value
         count = self.integer(at, "the number of cycles")
         if count < 0:
             raise Fault("the number of cycles must not be negative", at)

@@ -81,6 +81,26 @@ class Basis:
                 return Fragment(word, phase)
         return None
 
+    def clifford_word(self, matrix: Matrix) -> _Word | None:
+        """Return the fewest Clifford gates that make a matrix up to phase, if any do."""
+        word = self._clifford_words.get(_signature(matrix))
+        if word is None:
+            return None
+        made = word_matrix(word)
+        error = np.abs(made * np.vdot(made, matrix) / 2 - matrix).max()
+        return word if error < 10 * _EXACT else None
+
+    @cached_property
+    def _clifford_words(self) -> dict[tuple[int, ...], _Word]:
+        quarters = (pi / 2, -pi / 2, pi)
+        gates = [gate for gate in self._fixed_gates if gate.name not in ("T", "Tdag")]
+        gates += [_on(name, 0, angle=angle) for name in self._rotations for angle in quarters]
+        if not self._names.isdisjoint(("U", "Rn")):
+            general = basis_of(self._names & {"U", "Rn"})
+            for word in _products([_on("H", 0), _on("S", 0)]).values():
+                gates += general.one_qubit(word_matrix(word)).instructions
+        return _products(gates)
+
     def _candidates(self, matrix: Matrix) -> Iterator[_Word]:
         if (word := self._words.get(_signature(matrix))) is not None:
             yield word
@@ -118,22 +138,16 @@ class Basis:
             yield first + tilt + middle + tilt + turn(phi + pi / 2 - after)
 
     @cached_property
-    def _words(self) -> dict[tuple[int, ...], _Word]:
-        """Products of the fixed one-qubit gates, shortest first."""
-        fixed = [
+    def _fixed_gates(self) -> list[Instruction]:
+        return [
             _on(name, 0)
             for name, gate in GATES.items()
             if name in self._names and gate.num_qubits == 1 and not gate.parameters
         ]
-        queue: list[tuple[_Word, Matrix]] = [((), word_matrix(()))]
-        words: dict[tuple[int, ...], _Word] = {_signature(queue[0][1]): ()}
-        for word, matrix in queue:
-            for gate in fixed if len(words) < _MOST_WORDS else ():
-                longer = matrix_of(resolve(gate)) @ matrix
-                if _signature(longer) not in words:
-                    words[_signature(longer)] = (*word, gate)
-                    queue.append(((*word, gate), longer))
-        return words
+
+    @cached_property
+    def _words(self) -> dict[tuple[int, ...], _Word]:
+        return _products(self._fixed_gates)
 
     @cached_property
     def _quarter_turns(self) -> dict[str, list[_Word]]:
@@ -148,6 +162,19 @@ class Basis:
         words = self._words.values()
         fitting = (w for w in words if abs(_angles_about(name, word_matrix(w))[0] - angle) < _EXACT)
         return next((list(group) for _, group in groupby(fitting, len)), [])
+
+
+def _products(gates: Sequence[Instruction]) -> dict[tuple[int, ...], _Word]:
+    """Return the products of some gates by their signatures, shortest first."""
+    queue: list[tuple[_Word, Matrix]] = [((), word_matrix(()))]
+    words: dict[tuple[int, ...], _Word] = {_signature(queue[0][1]): ()}
+    for word, matrix in queue:
+        for gate in gates if len(words) < _MOST_WORDS else ():
+            longer = matrix_of(resolve(gate)) @ matrix
+            if _signature(longer) not in words:
+                words[_signature(longer)] = (*word, gate)
+                queue.append(((*word, gate), longer))
+    return words
 
 
 def word_matrix(word: Sequence[Instruction]) -> Matrix:

@@ -1,5 +1,6 @@
 """The runtime's real path to the service, over a stand-in for its API client."""
 
+import copy
 import json
 from pathlib import Path
 from types import SimpleNamespace
@@ -9,7 +10,13 @@ import pytest
 from ibm_quantum_schemas.common import CompressedTensorModel
 from ibm_quantum_schemas.executor import version_2_0 as schema
 from qiskit.providers.basic_provider import BasicSimulator
-from qiskit_ibm_runtime import qiskit_runtime_service
+from qiskit_ibm_runtime import (
+    Batch,
+    QiskitRuntimeService,
+    SamplerV2,
+    Session,
+    qiskit_runtime_service,
+)
 from qiskit_ibm_runtime.api.exceptions import RequestsApiError
 from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 from qiskit_ibm_runtime.quantum_program.params_converters import QUANTUM_PROGRAM_PARAMS_CONVERTERS
@@ -56,9 +63,9 @@ class Api:
     def cloud_usage(self):
         return {}
 
-    def program_run(self, program_id, backend_name, params, **_):
+    def program_run(self, program_id, backend_name, params, **rest):
         job = {"id": f"job{len(self.jobs)}", "backend": backend_name, "program": {"id": program_id}}
-        self.jobs[job["id"]] = job | {"params": params}
+        self.jobs[job["id"]] = job | rest | {"params": params}
         return job
 
     def job_get(self, job_id, **_):
@@ -141,3 +148,35 @@ def test_an_empty_reply_and_a_failure(api):
     api.status = {"status": "Failed", "reason": "the fridge is warm"}
     with pytest.raises(cb.CqasmError, match=r"job1 failed.*fridge"):
         cb.run(PROGRAM, "ibm")
+
+
+def test_the_users_sampler_keeps_its_options_and_its_batch(api):
+    api.create_session = lambda *_, **__: {"id": "batch7"}
+    api.close_session = lambda *_: None
+    with Batch(QiskitRuntimeService().backend("ibm_static")) as batch:
+        sampler = SamplerV2(batch, options={"environment": {"job_tags": ["mine"]}})
+        sampler.options.dynamical_decoupling.enable = True
+        sampler.options.twirling.enable_measure = True
+        before = copy.deepcopy(sampler.options)
+        job = api.jobs[cb.submit(PROGRAM, sampler, shots=64).id]
+    assert (job["session_id"], job["job_tags"], sampler.options) == ("batch7", ["mine"], before)
+    (item,) = job["params"]["quantum_program"]["items"]
+    assert item["item_type"] == "samplex"  # Which is how twirling travels.
+
+
+@pytest.mark.parametrize("mode", [lambda backend: backend, Session, Batch])
+def test_a_sampler_in_local_mode(mode):
+    sampler = SamplerV2(mode(FakeManilaV2()), options={"simulator": {"seed_simulator": 5}})
+    sampler.options.twirling.enable_gates = sampler.options.twirling.enable_measure = True
+    before = copy.deepcopy(sampler.options)
+    first, again = (cb.run(PROGRAM, sampler, shots=128, memory=True) for _ in range(2))
+    assert (max(first.counts, key=first.counts.get), first.backend) == ("010", "fake_manila")
+    assert (first.memory, sampler.options) == (again.memory, before)
+
+
+def test_a_sampler_that_would_not_give_the_devices_bits():
+    kerneled = SamplerV2(FakeManilaV2(), options={"execution": {"meas_type": "kerneled"}})
+    with pytest.raises(cb.CqasmError, match="meas_type is 'kerneled'"):
+        cb.run(PROGRAM, kerneled)
+    with pytest.raises(cb.CqasmError, match="would simulate"):
+        cb.run(PROGRAM, SamplerV2(cb.qiskit_backend("tuna-5")))

@@ -17,6 +17,7 @@ from tests.backends.test_run import ASYMMETRIC
 from tests.cli.test_process import on_a_terminal
 from tests.support.oracles import assert_counts_follow
 from tests.support.programs import v1, v3
+from tests.support.quantum_inspire import LOST
 
 TUNA, QX, RY = "qi:Tuna-5", "qi:QX emulator", "qi:ry emulator"
 FLIP = v3("X q[1]; b = measure q[1:2]", 3, 2)
@@ -30,7 +31,10 @@ def numbered(count):
 @pytest.mark.parametrize("backend", [TUNA, QX, RY])
 def test_the_keys_are_ours_on_every_backend(qi, backend):
     names = FINAL + ["mid-circuit measurement"] * (backend == TUNA)
-    results = cb.run([ASYMMETRIC[name][0] for name in names], backend, shots=200, seed=1)
+    programs = [ASYMMETRIC[name][0] for name in names]
+    if backend == RY:
+        programs = [text.replace("wait(2) q;", "") for text in programs]
+    results = cb.run(programs, backend, shots=200, seed=1)
     for name, result in zip(names, results, strict=True):
         assert_counts_follow(result.counts, ASYMMETRIC[name][1])
     assert cb.run(FLIP, backend, shots=3).counts == {"01": 3}
@@ -66,8 +70,11 @@ def test_a_sweep_and_deferred_conditions(qi):
         (ASYMMETRIC["mid-circuit measurement"][0], QX, {}, "cannot report bit 0"),
         (v3("b = measure q; H q", 1, 1), RY, {}, "only at the end"),
         (v3("H q; reset q"), RY, {}, "no 'reset'"),
+        (v3("H q; wait(2) q"), RY, {}, "no 'wait'"),
+        (v3("b = measure q; H q; reset q", 1, 1), QX, {}, "bit 0, .* or reset"),
+        (FLIP, RY, {"memory": True}, "does not report each shot"),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_what_cannot_run_creates_nothing(qi, program, backend, options, words):
     with pytest.raises(cb.CqasmError, match=words):
@@ -118,7 +125,7 @@ def test_a_submission_that_fails_halfway_names_its_jobs_and_is_not_repeated(qi):
 
 
 def test_a_lost_reply_to_a_post(qi):
-    qi.faults["POST /batch_jobs"] = [-1]
+    qi.faults["POST /batch_jobs"] = [LOST]
     with pytest.raises(cb.CqasmError, match="not tried again"):
         cb.run(FLIP, TUNA)
     assert len(qi.batches) == 1

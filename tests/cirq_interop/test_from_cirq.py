@@ -9,6 +9,7 @@ import sympy
 import cqasm_bridge as cb
 from tests.support.oracles import assert_close, assert_counts_follow, cirq_matrix, libqasm_tree
 from tests.support.programs import v3
+from tests.support.versions import MISSING_FROM_CIRQ
 
 a, b, c, d = cirq.LineQubit.range(4)
 
@@ -43,6 +44,7 @@ GATES = [
     *(
         getattr(cirq, name)(exponent=exponent, global_shift=shift)
         for name in POWERS.split()
+        if name not in MISSING_FROM_CIRQ
         for exponent, shift in ((1, 0), (-0.5, 0), (1, 0.25), (2.7, -0.4))
     ),
     *(cirq.X, cirq.Y, cirq.Z, cirq.rx(7), cirq.ry(-0.2), cirq.rz(np.float64(0.5)), cirq.ms(0.3)),

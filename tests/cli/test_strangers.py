@@ -106,3 +106,10 @@ def test_an_include_of_openqasm_is_read():
     Path("gates").write_text("// Mine.\ngate flip a { x a; }")
     Path("sub/main.qasm").write_text(f'{QASM2}include "..//gates"; qreg q[1]; flip q;')
     assert CliRunner().invoke(main, ["convert", "sub/main.qasm"]).stdout.endswith("X q[0]\n")
+
+
+def test_an_object_that_cannot_be_printed_is_an_error_too():
+    qubit = cirq.NamedQubit("a")
+    text = cirq.to_json(cirq.Circuit(cirq.X(qubit).with_classical_controls("never measured")))
+    done = CliRunner().invoke(main, ["convert", "-"], text.replace('"a"', "0.5"))
+    assert (done.exit_code, type(done.exception)) == (1, SystemExit)

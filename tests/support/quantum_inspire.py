@@ -6,12 +6,13 @@ gates or edges, and answers with qxelarator.
 
 import itertools
 import json
+import random
 import re
 import threading
 import time
 from collections import Counter
 from datetime import UTC, datetime
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
 
 import compute_api_client as models
@@ -23,6 +24,14 @@ STATEMENTS = ["init", "measure", "reset", "barrier", "wait"]
 TUNA = [*"I X Y Z H S Sdag T Tdag X90 mX90 Y90 mY90 Rx Ry Rz CZ".split(), *STATEMENTS]
 QX = [*TUNA, *"Hadamard Identity Z90 mZ90 U Rn CNOT CR CRk SWAP".split()]
 STAR = [[a, b] for leaf in (0, 1, 3, 4) for a, b in ((2, leaf), (leaf, 2))]
+RY = "X Z Rx Rz T S H CNOT".split()
+TUNA_17 = [
+    list(map(int, pair.split("-")))[::way]
+    for pair in "0-1 0-2 1-4 2-4 2-5 3-5 3-6 4-7 4-8 5-8 5-9 6-9 7-10 7-11 8-11 8-12 9-12 10-13 "
+    "11-13 11-14 12-14 12-15 14-16 15-16".split()
+    for way in (1, -1)
+]
+LOST, SILENT = -1, -2
 PAGE_SIZE = 2
 PUBLIC = ("openid", "token", "backend_types")
 
@@ -30,8 +39,8 @@ PUBLIC = ("openid", "token", "backend_types")
 def backend_type(number, name, width, gates, topology, shots, **changes):
     fields = {
         **dict.fromkeys(("infrastructure", "description", "image_id", "identifier"), "test"),
-        "is_hardware": name.startswith("Tuna"),
-        "supports_raw_data": False,
+        "is_hardware": not name.startswith("QX"),
+        "supports_raw_data": not name.startswith("Ry"),
         "features": [],
         "default_compiler_config": {},
         "status": "idle",
@@ -76,7 +85,11 @@ class Server:
 
     Attributes:
         faults: Statuses to answer with, by request, such as {"GET /jobs": [503]}. A status of 0
-            lets the request through, and -1 carries it out but drops the reply.
+            lets the request through, LOST carries it out but drops the reply, and SILENT neither
+            carries it out nor answers.
+        hooks: What to call when a request arrives, by request.
+        shots_lost: How many fewer shots a job does than it was asked for.
+        skips_jobs: Whether a batch finishes without running its jobs.
         polls_to_finish: How often the first batch in the queue is asked about before it ends.
     """
 
@@ -85,14 +98,17 @@ class Server:
             backend_type(1, "QX emulator", 10, QX, all_pairs(10), 2048),
             backend_type(2, "Tuna-9", 9, TUNA, [[0, 1]], 100, status="offline"),
             backend_type(3, "Tuna-5", 5, TUNA, STAR, 131072),
-            backend_type(4, "Ry emulator", 4, ["Rx", "Ry", "Rz", "CZ", "wait"], all_pairs(4), 2048),
+            backend_type(4, "Ry emulator", 9, RY, all_pairs(9), 2048),
+            backend_type(5, "Tuna-17", 17, TUNA, TUNA_17, 131072),
         ]
         self.jobs, self.files, self.batches, self.results = {}, {}, {}, {}
         self.requests, self.faults, self.queue = [], {}, []
         self.polls_to_finish, self.most_queued, self.queued_elsewhere, self.failure = 1, 0, 0, None
         self.token_lifetime, self._polls = 3600, 0
+        self.hooks, self.shots_lost, self.skips_jobs = {}, 0, False
+        self._closing, self._lock = threading.Event(), threading.Lock()
         self._ids = itertools.count(100)
-        self._http = HTTPServer(("127.0.0.1", 0), self._handler())
+        self._http = ThreadingHTTPServer(("127.0.0.1", 0), self._handler())
         self.host = f"http://127.0.0.1:{self._http.server_port}"
         self.login = home / ".quantuminspire" / "config.json"
         self.save_login()
@@ -111,19 +127,20 @@ class Server:
         return self
 
     def __exit__(self, *_):
+        self._closing.set()
         self._http.shutdown()
         self._http.server_close()
 
-    def save_login(self):
+    def save_login(self, token="s3cret-0"):
         """A token that is saved without a lifetime has expired; a refreshed one lasts a while."""
-        self.bearers = {"Bearer s3cret-0"} if self.token_lifetime else set()
+        self.bearers = {f"Bearer {token}"} if self.token_lifetime else set()
         auth = {
             "client_id": "test",
             "code_challenge_method": "S256",
             "code_verifyer_length": 64,
             "well_known_endpoint": f"{self.host}/openid",
             "team_member_id": 7,
-            "tokens": self._tokens("s3cret-0"),
+            "tokens": self._tokens(token),
         }
         self.login.parent.mkdir(exist_ok=True)
         self.login.write_text(json.dumps({"default_host": self.host, "auths": {self.host: auth}}))
@@ -147,10 +164,17 @@ class Server:
         self._complete(job, counts)
         return job.id
 
+    def sent(self):
+        """Return the statements of each text that arrived, without its declarations."""
+        texts = (file.content.splitlines() for file in self.files.values())
+        heading = re.compile(r"version |(qu)?bit\[|//|$")
+        return [[line for line in lines if not heading.match(line)] for lines in texts]
+
     def _tokens(self, token):
+        self._refresh_token = f"{token}-refresh"  # Only the latest one works.
         return {
             "access_token": token,
-            "refresh_token": "s3cret-refresh",
+            "refresh_token": self._refresh_token,
             "expires_in": self.token_lifetime,
             "generated_at": time.time(),
         }
@@ -163,14 +187,22 @@ class Server:
                 request = f"{self.command} /{url.path.split('/')[1]}"
                 server.requests.append(request)
                 status = (server.faults.get(request) or [0]).pop(0)
+                server.hooks.get(request, lambda: None)()
+                if status == SILENT:
+                    server._closing.wait()
+                    return
                 bearer = self.headers.get("Authorization")
                 if url.path.strip("/") not in PUBLIC and bearer not in server.bearers:
-                    status = 401
+                    status = 403 if bearer else 401
+                if request == "POST /token" and not server._may_refresh(body):
+                    status = 400
                 reply = {"detail": f"a fault, for {bearer}"}
                 if status <= 0:
                     query = {key: values[0] for key, values in parse_qs(url.query).items()}
-                    reply = server._reply(self.command, url.path.strip("/").split("/"), query, body)
-                    if status:
+                    path = url.path.strip("/").split("/")
+                    with server._lock:
+                        reply = server._reply(self.command, path, query, body)
+                    if status == LOST:
                         return
                     status = 404 if reply is None else 201 if request in server.created() else 200
                 content = json.dumps(reply, default=_plain).encode()
@@ -186,6 +218,9 @@ class Server:
                 pass
 
         return Handler
+
+    def _may_refresh(self, body):
+        return parse_qs(body.decode())["refresh_token"] == [self._refresh_token]
 
     def _reply(self, method, path, query, body):
         match method, *path:
@@ -270,18 +305,21 @@ class Server:
             backend = self.backends[batch.backend_type_id - 1]
             assert len(batch.job_ids) <= backend.max_jobs_per_batch_job
             for job in (self.jobs[number] for number in batch.job_ids):
-                if job.status == "planned":
+                if job.status == "planned" and not self.skips_jobs:
                     self._run(job, backend)
+            batch.status = "finished"
 
     def _run(self, job, backend):
         text = self.files[job.file_id].content
         fault = self.failure or faults_in(text, backend.nqubits, backend.gateset, backend.topology)
         if fault:
-            job.status, job.message = "failed", fault
+            job.status, job.message, job.trace_id = "failed", fault, f"trace-{job.id}"
         else:
-            self._complete(job, _counts(text, backend, job.number_of_shots))
+            self._complete(job, _counts(text, backend, job.number_of_shots - self.shots_lost))
 
     def _complete(self, job, counts):
+        shots = list(Counter(counts).elements())
+        random.Random(job.id).shuffle(shots)
         job.status = "completed"
         self.results[job.id] = [
             models.Result(
@@ -292,7 +330,7 @@ class Server:
                 shots_requested=job.number_of_shots,
                 shots_done=sum(counts.values()),
                 results=counts,
-                raw_data=None,
+                raw_data=shots if job.raw_data_enabled else None,
             )
         ]
 
@@ -304,7 +342,7 @@ def _counts(text, backend, shots):
     width = backend.nqubits
     if backend.name == "QX emulator":
         return qx(text)
-    if not backend.is_hardware:
+    if backend.name == "Ry emulator":
         assert "\nbit[" not in text
         return {key[::-1]: n for key, n in qx(f"{text}bit[{width}] b; b = measure q").items()}
     # QX reports qubits, so each bit gets a qubit that holds a copy of it.
@@ -314,6 +352,8 @@ def _counts(text, backend, shots):
         copy = f"q[{width + int(match[1])}]"
         return f"{match[0]}; reset {copy}; CNOT {match[2]}, {copy}; b[0] = measure {copy}"
 
+    # A chip's reset is right, and QX's is so after a measurement.
+    text = re.sub(r"reset (q\[\d+\])", r"b[0]=measure \1; reset \1", text)
     text = text.replace(f"qubit[{width}]", f"qubit[{width + bits}]")
     counts = Counter()
     for key, count in qx(re.sub(r"b\[(\d+)\] = measure (q\[\d+\])", with_copy, text)).items():

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import re
 import time
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import NamedTuple
 
 from cqasm_bridge.backends.job import Job, JobEnded, one_or_list
+from cqasm_bridge.backends.outcomes import Outcomes
 from cqasm_bridge.backends.quantum_inspire.readout import Readout
-from cqasm_bridge.backends.quantum_inspire.service import LONG_PAUSES, Service
-from cqasm_bridge.backends.result import Result, result_of
-from cqasm_bridge.errors import CqasmError, quote
+from cqasm_bridge.backends.quantum_inspire.service import BRIEF_PAUSES, LONG_PAUSES, Service
+from cqasm_bridge.backends.result import Result
+from cqasm_bridge.errors import CqasmError, quote, warn
 from cqasm_bridge.progress import StatusLine
 
 #: Polling starts quickly, for the emulators, and slows down to this.
@@ -62,9 +64,37 @@ def pauses() -> Iterator[float]:
         pause = min(1.5 * pause, _LONGEST_PAUSE)
 
 
-def has_ended(job: Any) -> bool:
-    """Tell whether the service is done with a job."""
-    return job.status.value not in ("planned", "running")
+class JobState(NamedTuple):
+    """What the service says of one job, read together with what it says of its batch."""
+
+    number: int
+    file: int
+    shots: int | None
+    status: str
+    reason: str
+
+    @property
+    def has_ended(self) -> bool:
+        """Whether there is nothing more to wait for."""
+        return self.status not in ("planned", "running")
+
+
+def look_at(service: Service, number: int, retries: Sequence[float] = BRIEF_PAUSES) -> JobState:
+    """Return a job's state. One that its batch will not run counts as failed."""
+    job = service.job(number, retries)
+    batch = None
+    if job.status.value in ("planned", "running"):
+        batch = service.batch_status(job.batch_job_id, retries)
+    if batch == "finished":  # The job may have ended since it was read.
+        job = service.job(number, retries)
+    status, reason = job.status.value, job.message or "the service gave no reason"
+    if status in ("planned", "running") and batch == "finished":
+        status, reason = "failed", f"its batch has finished, and left it {status}"
+    elif status == "planned" and batch == "planned" and job.queued_at is None:
+        status, reason = "failed", "it was created, but its batch was never started"
+    if job.trace_id:
+        reason += f" (trace_id {job.trace_id})"
+    return JobState(number, job.file_id, job.number_of_shots, status, reason)
 
 
 class _Jobs:
@@ -75,7 +105,7 @@ class _Jobs:
         return job_id(self._jobs)
 
     def status(self) -> str:
-        found = {self._service.job(job).status.value for job in self._jobs}
+        found = {look_at(self._service, job).status for job in self._jobs}
         return next(ours for theirs, ours in _STATUSES.items() if theirs in found)
 
     def cancel(self) -> None:
@@ -88,37 +118,50 @@ class _Jobs:
     def result(self) -> Result | list[Result]:
         with StatusLine(f"job {self.job_id()}"[:60]) as line:
             ended = [self._wait_for(job, line) for job in self._jobs]
-        if failed := [job for job in ended if job.status.value != "completed"]:
-            done = [job.id for job in ended if job not in failed]
+        if failed := [job for job in ended if job.status != "completed"]:
+            done = [job.number for job in ended if job not in failed]
             raise JobEnded(
-                "; ".join(map(_reason, failed)),
+                "; ".join(map(_ending, failed)),
                 hint=f"the others are {job_id(done)}" if done else None,
             )
-        results = []
+        results, shortfalls = [], []
         for job in ended:
-            readout = Readout.noted_in(self._service.text(job.file_id), job.id)
-            found = [result for result in self._service.results(job.id) if result.results]
-            if not found:
-                raise CqasmError(f"job {job_id([job.id])} is done, but the service sent no counts")
-            outcomes = readout.outcomes(max(found, key=lambda result: result.id).results)
-            results.append(result_of(outcomes, readout.registers, readout.backend, self.job_id()))
+            readout = Readout.noted_in(self._service.text(job.file), job.number)
+            results.append(readout.heading.result(self._outcomes(job, readout), self.job_id()))
+            if job.shots and results[-1].shots < job.shots:
+                shortfalls.append(
+                    f"job {job_id([job.number])} did {results[-1].shots:,} of its "
+                    f"{job.shots:,} shots"
+                )
+        if shortfalls:
+            warn("; ".join(shortfalls))
         return one_or_list(results, is_list=readout.is_list or len(results) > 1)
 
-    def _wait_for(self, number: int, line: StatusLine) -> Any:
-        job, waits = self._service.job(number, LONG_PAUSES), pauses()
-        is_idle = job.status.value == "planned" and job.queued_at is None
-        if is_idle and not self._service.is_enqueued(job.batch_job_id):
-            raise JobEnded(f"job {job_id([number])} was created, but its batch was never started")
-        while not has_ended(job):
-            place = f"{self._jobs.index(number) + 1} of {len(self._jobs)} is " * (
-                len(self._jobs) > 1
+    def _outcomes(self, job: JobState, readout: Readout) -> Outcomes:
+        name = job_id([job.number])
+        found = [result for result in self._service.results(job.number) if result.results]
+        if not found:
+            raise CqasmError(f"job {name} is done, but the service sent no counts")
+        latest = max(found, key=lambda result: result.id)
+        memory = latest.raw_data if readout.memory else None
+        if readout.memory and Counter(memory) != Counter(latest.results):
+            raise CqasmError(
+                f"job {name} is done, but the shots that the service lists are not those it counted"
             )
-            line.show(place + _STATUSES[job.status.value].lower())
+        return Outcomes.of_keys(latest.results, memory, readout.outcome)
+
+    def _wait_for(self, number: int, line: StatusLine) -> JobState:
+        job, waits = look_at(self._service, number, LONG_PAUSES), pauses()
+        while not job.has_ended:
+            status = _STATUSES[job.status].lower()
+            if len(self._jobs) > 1:
+                status = f"{self._jobs.index(number) + 1} of {len(self._jobs)} is {status}"
+            line.show(status)
             time.sleep(next(waits))
-            job = self._service.job(number, LONG_PAUSES)
+            job = look_at(self._service, number, LONG_PAUSES)
         return job
 
 
-def _reason(job: Any) -> str:
-    ending = "failed" if job.status.value == "failed" else "was cancelled"
-    return f"job {job_id([job.id])} {ending}: {job.message or 'the service gave no reason'}"
+def _ending(job: JobState) -> str:
+    ending = "failed" if job.status == "failed" else "was cancelled"
+    return f"job {job_id([job.number])} {ending}: {job.reason}"

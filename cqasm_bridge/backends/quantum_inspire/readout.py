@@ -1,39 +1,27 @@
-"""From a backend's keys to ours. How to read them travels in a comment of the submitted text.
-
-Hardware reports the bit register. The QX emulator reports each qubit's last outcome, whichever bit
-it went to. The Ry emulator takes no measurement, and reports all qubits with the first on the left.
-"""
+"""From a backend's keys to ours. How to read them travels in a comment of the submitted text."""
 
 from __future__ import annotations
 
 import json
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from cqasm_bridge.devices.compiled import Compiled
+from cqasm_bridge.backends.chip import ChipRun
+from cqasm_bridge.backends.job import Settings
+from cqasm_bridge.backends.outcomes import Heading
+from cqasm_bridge.backends.quantum_inspire.backend_type import Keys
 from cqasm_bridge.errors import CqasmError, quote
-from cqasm_bridge.ir.instruction import MEASURE, PASSIVE
-from cqasm_bridge.ir.program import Program
+from cqasm_bridge.ir.instruction import MEASURE, PASSIVE, RESET, Instruction, measurement
+from cqasm_bridge.ir.program import Program, names_in, printer_for, rewrite
 from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.ir.text import Printer
 from cqasm_bridge.ir.usage import final_measurements
 
 _NOTE = "// cqasm-bridge "
-_FORMAT = 1
-_STYLES = {"qx": "qubits", "ry": "final qubits"}
-
-
-def key_style(backend: Any) -> str:
-    """Return what the keys of a backend type list: "bits", "qubits" or "final qubits"."""
-    if backend.is_hardware:
-        return "bits"
-    for word in re.findall("[a-z]+", backend.name.lower()):
-        if word in _STYLES:
-            return _STYLES[word]
-    raise CqasmError(f"it is not known what the keys of {quote(backend.name)} mean")
+#: The second format adds the layouts, and whether each shot was asked for.
+_FORMAT = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,65 +33,101 @@ class Readout:
         sources: For each of our bits, its character's position from the left; None if it is 0.
     """
 
-    backend: str
-    registers: Sequence[Register]
+    heading: Heading
     is_list: bool
+    memory: bool
     length: int
     sources: Sequence[int | None]
 
     @staticmethod
     def noted_in(text: str, job: int) -> Readout:
-        """Return what `submission` wrote into a text."""
+        """Return what `comment` wrote into a text."""
         line = re.search(f"^{_NOTE}(.*)", text, re.MULTILINE)
         if line is None:
             raise CqasmError(
                 f"job {job} was not submitted by cqasm-bridge, so its bits are unknown"
             )
         fields = json.loads(line[1])
-        if fields.pop("format") != _FORMAT:
+        if fields["format"] > _FORMAT:
             raise CqasmError(f"job {job} was submitted by a later release of cqasm-bridge")
         return Readout(
-            **fields | {"registers": [Register(*entry) for entry in fields["registers"]]}
+            heading=Heading.stored_in(fields),
+            is_list=fields["is_list"],
+            memory=fields.get("memory", False),
+            length=fields["length"],
+            sources=fields["sources"],
         )
 
-    def outcomes(self, counts: Mapping[str, int]) -> Counter[int]:
-        """Return the backend's counts by our outcomes."""
-        outcomes: Counter[int] = Counter()
-        for key, count in counts.items():
-            if len(key) != self.length or key.strip("01"):
-                raise CqasmError(
-                    f"{self.backend} sent the key {quote(key)}, not {self.length} bits"
-                )
-            digits = (int(key[place]) if place is not None else 0 for place in self.sources)
-            outcomes[sum(digit << bit for bit, digit in enumerate(digits))] += count
-        return +outcomes
+    def comment(self) -> str:
+        """Return the line that holds this."""
+        fields = {"format": _FORMAT, **self.heading.to_fields(), **vars(self)}
+        del fields["heading"]
+        return f"{_NOTE}{json.dumps(fields)}\n"
+
+    def outcome(self, key: str) -> int:
+        """Return our outcome for one of the backend's keys."""
+        if len(key) != self.length or key.strip("01"):
+            raise CqasmError(
+                f"{self.heading.backend} sent the key {quote(key)}, not {self.length} bits"
+            )
+        digits = ["0" if place is None else key[place] for place in reversed(self.sources)]
+        return int("".join(digits), 2)
 
 
-def submission(
-    compiled: Compiled, registers: Sequence[Register], style: str, *, is_list: bool
-) -> str:
+def submission(run: ChipRun, keys: Keys, settings: Settings) -> str:
     """Return the text to submit, or refuse a program whose bits the backend cannot report."""
-    program, name, text = compiled.program, compiled.device.name, compiled.text
-    written = {step.bits[0] for step in program.instructions if step.name == MEASURE}
-    length, places = program.num_bits, {bit: program.num_bits - 1 - bit for bit in written}
-    if style != "bits":
-        length, qubits = program.num_qubits, _qubits_holding_bits(program, name)
-        places = {bit: length - 1 - q if style == "qubits" else q for bit, q in qubits.items()}
-    if style == "final qubits":
+    program, name, text = run.compiled.program, run.heading.backend, run.compiled.text
+    if keys is Keys.BITS:
+        length = program.num_bits
+        written = {step.bits[0] for step in program.instructions if step.bits}
+        places = {bit: length - 1 - bit for bit in written}
+    elif keys is Keys.QUBITS:
+        length, sent = program.num_qubits, _with_measured_resets(program)
+        places = {
+            bit: length - 1 - q
+            for bit, q in _qubits_holding_bits(sent, program.num_bits, name).items()
+        }
+        if sent is not program:
+            text = printer_for(sent).program(sent.instructions)
+    else:
+        length, places = program.num_qubits, _qubits_holding_bits(program, program.num_bits, name)
         final = final_measurements(program.instructions)
         rest = [step for index, step in enumerate(program.instructions) if index not in final]
         if any(step.name == MEASURE for step in rest):
             raise CqasmError(f"{name} measures only at the end, and this program measures before")
         text = Printer(program.qubit_registers, ()).program(rest)
-    sources = [places.get(bit) for bit in range(program.num_bits)]
     readout = Readout(
-        backend=name, registers=registers, is_list=is_list, length=length, sources=sources
+        heading=run.heading,
+        is_list=settings.is_list,
+        memory=settings.memory,
+        length=length,
+        sources=[places.get(bit) for bit in range(program.num_bits)],
     )
-    return f"{text}{_NOTE}{json.dumps({'format': _FORMAT, **asdict(readout)})}\n"
+    return text + readout.comment()
 
 
-def _qubits_holding_bits(program: Program, backend: str) -> dict[int, int]:
-    """Return, for each bit, the qubit whose last outcome it is."""
+def _with_measured_resets(program: Program) -> Program:
+    """Measure before each reset, into a spare bit. QX's is right only on a qubit at 0 or 1."""
+    unsettled: set[int] = set()
+
+    def measured(_: int, step: Instruction) -> list[Instruction]:
+        is_needed = step.name == RESET and step.qubits[0] in unsettled
+        if step.name in (MEASURE, RESET):
+            unsettled.difference_update(step.qubits)
+        elif step.name not in PASSIVE:
+            unsettled.update(step.qubits)
+        return [measurement(step.qubits[0], program.num_bits), step] if is_needed else [step]
+
+    if RESET not in names_in(program):
+        return program
+    result = rewrite(program, measured)
+    if len(result.instructions) == len(program.instructions):
+        return program
+    return replace(result, bit_registers=(Register("b", program.num_bits + 1),))
+
+
+def _qubits_holding_bits(program: Program, num_bits: int, backend: str) -> dict[int, int]:
+    """Return, for each of the first bits, the qubit whose last outcome it is."""
     changes: Counter[int] = Counter()
     last_outcome: dict[int, int] = {}
     bits: dict[int, tuple[int, int]] = {}
@@ -113,10 +137,11 @@ def _qubits_holding_bits(program: Program, backend: str) -> dict[int, int]:
             last_outcome[qubit], bits[step.bits[0]] = changes[qubit], (qubit, changes[qubit])
         elif step.name not in PASSIVE:
             changes.update(step.qubits)
+    bits.pop(num_bits, None)
     for bit, (qubit, moment) in sorted(bits.items()):
         if moment != last_outcome[qubit]:
             raise CqasmError(
                 f"{backend} reports only the last outcome of each qubit, and so cannot report "
-                f"bit {bit}, whose qubit is changed and measured again"
+                f"bit {bit}, whose qubit is changed and then measured again or reset"
             )
     return {bit: qubit for bit, (qubit, _) in bits.items()}

@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
+import asyncio
+import itertools
+import json
 import re
+import sys
+import threading
 import time
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Coroutine, Sequence
+from contextlib import suppress
 from typing import Any
 
+from cqasm_bridge.backends.job import Settings
+from cqasm_bridge.backends.quantum_inspire.backend_type import BackendType
+from cqasm_bridge.backends.quantum_inspire.login import LOGIN_HINT, Login, ServiceError, is_passing
 from cqasm_bridge.errors import CqasmError, missing_extra, quote
 
 #: The pauses before a reading request is tried again, in seconds. Others are never repeated.
 BRIEF_PAUSES = (0.5, 1.0)
 LONG_PAUSES = (0.5, 1.0, 2.0, 4.0, 8.0, 15.0, 30.0, 30.0)
 
-_LOGIN = "log in with `qi login`, from the package quantuminspire"
-
-
-class ServiceError(CqasmError):
-    """A request failed. `is_passing` tells whether the same request may well succeed later."""
-
-    is_passing = False
+_Request = Callable[[Any], Awaitable[Any]]
 
 
 class Service:
@@ -28,34 +31,41 @@ class Service:
     def __init__(self) -> None:
         try:
             import compute_api_client
-            from qi2_shared import client, pagination, settings, utils
+            from qi2_shared import client, pagination
         except ImportError:
+            if sys.version_info >= (3, 14):
+                raise CqasmError(
+                    "Quantum Inspire's client does not install on Python 3.14 or later",
+                    hint="install the extra 'qi' on Python 3.11 to 3.13",
+                ) from None
             raise missing_extra("Quantum Inspire", "qi") from None
         self._api: Any = compute_api_client
         self._pages: Any = pagination.PageReader()
-        self._run_async = utils.run_async
-        try:
-            saved = settings.ApiSettings.from_config_file()
-            self._owner = saved.auths[saved.default_host].team_member_id
-            self._config = client.config()
-            return
-        except Exception as error:
-            # The client's own message can quote the file, so it is neither shown nor chained.
-            problem = (
-                "none is saved" if isinstance(error, FileNotFoundError) else type(error).__name__
-            )
-        raise CqasmError(f"cannot use a Quantum Inspire login: {problem}", hint=_LOGIN)
+        self._login = Login()
+        self._config = client.Configuration(self._login.host, self._login)
 
-    def backend_types(self) -> Any:
+    def backend_types(self) -> list[BackendType]:
         """Return the description of every backend."""
-        return self._read(
-            "listing the backends",
-            lambda c: self._pages.get_all(
-                self._api.BackendTypesApi(c).read_backend_types_backend_types_get
-            ),
-        )
 
-    def backend_type(self, name: str) -> Any:
+        async def request(client: Any) -> list[BackendType]:
+            api = self._api.BackendTypesApi(client)
+            found: list[BackendType] = []
+            for page in itertools.count(1):
+                reply = await api.read_backend_types_backend_types_get_without_preload_content(
+                    page=page
+                )
+                text = await reply.text()
+                if reply.status != 200:
+                    raise self._api.ApiException(status=reply.status, body=text)
+                listed = json.loads(text)
+                found += map(BackendType, listed["items"])
+                if page >= (listed.get("pages") or 0):
+                    break
+            return found
+
+        return list(self._read("listing the backends", request))
+
+    def backend_type(self, name: str) -> BackendType:
         """Return the description of the backend with this name, in any case."""
         found = {backend.name: backend for backend in self.backend_types()}
         for known in sorted(found, key=lambda known: known != name):
@@ -88,9 +98,11 @@ class Service:
 
     def create_project(self) -> int:
         """Return the id of a new project."""
-        if self._owner is None:
-            raise CqasmError("the saved Quantum Inspire login has no team member", hint=_LOGIN)
-        project = self._api.ProjectIn(owner_id=self._owner, name="cqasm-bridge", description="")
+        if self._login.owner is None:
+            raise CqasmError("the saved Quantum Inspire login has no team member", hint=LOGIN_HINT)
+        project = self._api.ProjectIn(
+            owner_id=self._login.owner, name="cqasm-bridge", description=""
+        )
         created = self._send(
             "creating a project",
             lambda c: self._api.ProjectsApi(c).create_project_projects_post(project),
@@ -103,7 +115,7 @@ class Service:
         backend_type: int,
         language: int,
         texts: Sequence[str],
-        shots: int,
+        settings: Settings,
         jobs: list[int],
     ) -> None:
         """Create and enqueue one batch. Each job's id goes into `jobs` as soon as it exists."""
@@ -133,7 +145,12 @@ class Service:
                     )
                 )
                 job = await api.JobsApi(client).create_job_jobs_post(
-                    api.JobIn(file_id=file.id, batch_job_id=batch.id, number_of_shots=shots)
+                    api.JobIn(
+                        file_id=file.id,
+                        batch_job_id=batch.id,
+                        number_of_shots=settings.shots,
+                        raw_data_enabled=settings.memory,
+                    )
                 )
                 jobs.append(job.id)
             await batches.enqueue_batch_job_batch_jobs_id_enqueue_patch(batch.id)
@@ -146,14 +163,14 @@ class Service:
             f"reading job {job}", lambda c: self._api.JobsApi(c).read_job_jobs_id_get(job), pauses
         )
 
-    def is_enqueued(self, batch: int) -> bool:
-        """Tell whether a batch has been started."""
+    def batch_status(self, batch: int, pauses: Sequence[float]) -> str | None:
+        """Return a batch's status: "planned" until it is started, and "finished" in the end."""
         page = self._read(
             "reading the batch",
             lambda c: self._api.BatchJobsApi(c).read_batch_jobs_batch_jobs_get(id=batch),
-            LONG_PAUSES,
+            pauses,
         )
-        return all(item.status.value != "planned" for item in page.items if item.id == batch)
+        return next((item.status.value for item in page.items if item.id == batch), None)
 
     def text(self, file: int) -> str:
         """Return the text that was submitted."""
@@ -186,7 +203,7 @@ class Service:
     def _read(
         self,
         purpose: str,
-        request: Callable[[Any], Awaitable[Any]],
+        request: _Request,
         pauses: Sequence[float] = BRIEF_PAUSES,
     ) -> Any:
         for pause in pauses:
@@ -198,13 +215,15 @@ class Service:
             time.sleep(pause)
         return self._send(purpose, request)
 
-    def _send(self, purpose: str, request: Callable[[Any], Awaitable[Any]]) -> Any:
+    def _send(self, purpose: str, request: _Request) -> Any:
         async def in_session() -> Any:
             async with self._api.ApiClient(self._config) as client:
                 return await request(client)
 
         try:
-            return self._run_async(in_session())
+            return _complete(in_session())
+        except ServiceError as error:
+            failure = error
         except Exception as error:
             failure = self._failure(purpose, error)
         raise failure  # Not chained: the client's errors hold the request's headers.
@@ -212,25 +231,41 @@ class Service:
     def _failure(self, purpose: str, error: Exception) -> ServiceError:
         from aiohttp import ClientError
 
-        name, reason, is_passing = (
-            type(error).__name__,
-            "",
-            isinstance(error, OSError | ClientError),
-        )
-        status = (
-            getattr(error, "status", None) if isinstance(error, self._api.ApiException) else None
-        )
+        name, reason = type(error).__name__, ""
+        may_pass = isinstance(error, OSError | ClientError)
+        status = error.status if isinstance(error, self._api.ApiException) else None
         if status:
             name, reason = f"HTTP {status}", " ".join(str(getattr(error, "body", "") or "").split())
-            is_passing = status >= 500 or status in (408, 429)
+            may_pass = is_passing(status)
         if token := self._config.access_token:
             reason = reason.replace(token, "...")
-        reason = re.sub(
-            r"(?i)(bearer )[\w.~+/=-]+", r"\1...", reason
-        )  # It may be an earlier token.
+        # It may be an earlier token.
+        reason = re.sub(r"(?i)(bearer )[\w.~+/=-]+", r"\1...", reason)
         failure = ServiceError(
             f"{purpose} failed at Quantum Inspire: {name} {reason[:300]}".rstrip(),
-            hint=_LOGIN if status == 401 or name == "AuthorisationError" else None,
+            hint=LOGIN_HINT if status in (401, 403) else None,
         )
-        failure.is_passing = is_passing
+        failure.is_passing = may_pass
         return failure
+
+
+def _complete(coroutine: Coroutine[Any, Any, Any]) -> Any:
+    """Run a coroutine on a thread, since a notebook has a loop running. An interrupt cancels it."""
+    loop = asyncio.new_event_loop()
+    task, has_ended = loop.create_task(coroutine), threading.Event()
+
+    def run() -> None:
+        loop.run_until_complete(asyncio.wait([task]))
+        loop.close()
+        has_ended.set()
+
+    try:
+        threading.Thread(target=run, daemon=True).start()
+        while not has_ended.wait(0.05):  # An endless wait is deaf to some kinds of interrupt.
+            pass
+    except KeyboardInterrupt:
+        with suppress(RuntimeError):  # The loop has just closed.
+            loop.call_soon_threadsafe(task.cancel)
+        has_ended.wait(1.0)
+        raise
+    return task.result()

@@ -1,0 +1,70 @@
+"""Runs for a cQASM device: the text that each one sends, and that text simulated here."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from cqasm_bridge.backends.job import Job, Runner, Settings
+from cqasm_bridge.backends.outcomes import Heading
+from cqasm_bridge.devices.compiled import Compiled
+from cqasm_bridge.devices.compiling import CompileOptions, compile_program
+from cqasm_bridge.devices.device import Device
+from cqasm_bridge.devices.rounding import warn_of_rounding, with_rounded_angles
+from cqasm_bridge.errors import CqasmError
+from cqasm_bridge.ir.program import Program
+from cqasm_bridge.passes.outcomes import measure_outcomes
+from cqasm_bridge.passes.pipelines import for_ideal_simulator
+from cqasm_bridge.readers.dispatch import loads
+
+
+class ChipRun(NamedTuple):
+    """One run, ready to be sent."""
+
+    compiled: Compiled
+    heading: Heading
+
+
+def compile_runs(programs: Sequence[Program], device: Device, settings: Settings) -> list[ChipRun]:
+    """Compile every run. Whatever is wrong with any of them shows here."""
+    if device.max_shots and settings.shots > device.max_shots:
+        raise CqasmError(
+            f"{device.name} takes at most {device.max_shots:,} shots, not {settings.shots:,}"
+        )
+    options = CompileOptions(
+        level=settings.optimization_level,
+        layout=settings.initial_layout,
+        seed=settings.placement_seed,
+        stand_ins=settings.stand_ins,
+    )
+    runs = [
+        ChipRun(compiled, Heading.of(device.name, program.bit_registers, compiled._layout))
+        for program in map(measure_outcomes, programs)
+        for compiled in compile_program(program, device, options, settings.sweep)
+    ]
+    warn_of_rounding([run.compiled.program for run in runs], device)
+    return runs
+
+
+def simulation_name(device: Device) -> str:
+    """Return what a device's simulation is called, so that nobody takes it for the chip."""
+    return f"noiseless simulation of {device.name}"
+
+
+class SimulatedChipRunner(Runner):
+    """The very text that a device would get, with its angles rounded as there, on Aer."""
+
+    def __init__(self, device: Device) -> None:
+        self._device = device
+
+    def submit(self, programs: Sequence[Program], settings: Settings) -> Job:
+        from cqasm_bridge.backends.qiskit_runner import simulate_on_aer
+
+        runs, step = compile_runs(programs, self._device, settings), self._device.angle_step
+        sent = [for_ideal_simulator(loads(run.compiled.text)) for run in runs]
+        if step is not None:
+            sent = [with_rounded_angles(program, step) for program in sent]
+        name = simulation_name(self._device)
+        headings = [replace(run.heading, backend=name) for run in runs]
+        return simulate_on_aer(sent, headings, replace(settings, sweep=()))

@@ -1,0 +1,97 @@
+"""What a backend measured, and how that becomes a `Result`.
+
+An outcome is an integer whose bit i is bit i of the program.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cqasm_bridge.backends.result import Result
+from cqasm_bridge.ir.layout import Layout
+from cqasm_bridge.ir.registers import Register, outcome_key
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """How often each outcome came up, and if that was asked for, which one in each shot."""
+
+    counts: Mapping[int, int]
+    memory: Sequence[int] | None = None
+
+    @staticmethod
+    def of_keys(
+        counts: Mapping[str, int], memory: Sequence[str] | None, read: Callable[[str], int]
+    ) -> Outcomes:
+        """Return the outcomes for a backend's own keys."""
+        outcomes = {key: read(key) for key in counts}
+        totals: Counter[int] = Counter()
+        for key, count in counts.items():
+            totals[outcomes[key]] += count
+        return Outcomes(+totals, None if memory is None else [outcomes[key] for key in memory])
+
+    @staticmethod
+    def of_table(table: NDArray[Any], *, memory: bool) -> Outcomes:
+        """Return the outcomes for a table with a row for each shot and a column for each bit."""
+        packed = np.ascontiguousarray(np.packbits(table, axis=1, bitorder="little"))
+        rows = packed.view(f"V{packed.shape[1]}").ravel().tolist()
+        found = Counter(rows)
+        outcomes = {row: int.from_bytes(row, "little") for row in found}
+        counts = {outcomes[row]: count for row, count in found.items()}
+        return Outcomes(counts, [outcomes[row] for row in rows] if memory else None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Heading:
+    """All of a result that is known before the program runs. A service stores it with the job."""
+
+    backend: str
+    registers: Sequence[Register]
+    initial_layout: list[int] | None = None
+    final_layout: list[int] | None = None
+
+    @staticmethod
+    def of(backend: str, registers: Sequence[Register], layout: Layout | None = None) -> Heading:
+        """Return the heading for a program that ran where the layout says."""
+        return Heading(
+            backend=backend,
+            registers=registers,
+            initial_layout=None if layout is None else list(layout.initial[: layout.width]),
+            final_layout=None if layout is None else list(layout.final[: layout.width]),
+        )
+
+    @staticmethod
+    def stored_in(fields: Mapping[str, Any]) -> Heading:
+        """Return the heading in a job's stored fields. Their first format has no layouts."""
+        return Heading(
+            backend=fields["backend"],
+            registers=[Register(name, size) for name, size in fields["registers"]],
+            initial_layout=fields.get("initial_layout"),
+            final_layout=fields.get("final_layout"),
+        )
+
+    def to_fields(self) -> dict[str, Any]:
+        """Return the heading as plain data."""
+        return {**vars(self), "registers": [list(register) for register in self.registers]}
+
+    def result(self, outcomes: Outcomes, job_id: str) -> Result:
+        """Return the result."""
+        width = sum(size for _, size in self.registers)
+        keys = {outcome: outcome_key(outcome, width) for outcome in sorted(outcomes.counts)}
+        counts = {key: int(outcomes.counts[outcome]) for outcome, key in keys.items()}
+        return Result(
+            counts=counts,
+            shots=sum(counts.values()),
+            backend=self.backend,
+            job_id=job_id,
+            registers=tuple(self.registers),
+            memory=None if outcomes.memory is None else [keys[shot] for shot in outcomes.memory],
+            initial_layout=self.initial_layout,
+            final_layout=self.final_layout,
+        )

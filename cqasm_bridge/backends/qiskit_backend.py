@@ -1,0 +1,167 @@
+"""A cQASM device as one of Qiskit's backends: a `Target`, and a `run` over our own."""
+
+from __future__ import annotations
+
+import inspect
+import logging
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from qiskit.circuit import QuantumCircuit
+from qiskit.providers import BackendV2, JobStatus, JobV1, Options
+from qiskit.result import Result as QiskitResult
+from qiskit.transpiler import Target
+
+from cqasm_bridge.backends.chip import simulation_name
+from cqasm_bridge.backends.dispatch import submit_job
+from cqasm_bridge.backends.job import Job
+from cqasm_bridge.backends.request import request
+from cqasm_bridge.backends.result import Result
+from cqasm_bridge.devices.device import Device
+from cqasm_bridge.devices.target import device_target, stand_ins
+from cqasm_bridge.errors import CqasmError, CqasmWarning, printable, quote, warn
+from cqasm_bridge.ir.instruction import MEASURE
+from cqasm_bridge.ir.program import names_in
+
+#: Options that Qiskit's tools pass, with the values that describe what a device does anyway.
+_HARMLESS = {"meas_level": (2,), "meas_return": ("single", "avg"), "init_qubits": (True,)}
+_STATUSES = {
+    "queued": JobStatus.QUEUED,
+    "running": JobStatus.RUNNING,
+    "done": JobStatus.DONE,
+    "failed": JobStatus.ERROR,
+    "cancelled": JobStatus.CANCELLED,
+}
+
+
+class DeviceBackend(BackendV2):  # type: ignore[misc]
+    """What `qiskit_backend` gives.
+
+    Attributes:
+        destination: The backend as `cqasm_bridge.run` takes it.
+    """
+
+    def __init__(self, device: Device, *, is_live: bool) -> None:
+        super().__init__(name=device.name if is_live else simulation_name(device))
+        self.destination = f"qi:{device.name}" if is_live else device
+        self._device, self._target = device, device_target(device)
+
+    @property
+    def target(self) -> Target:
+        return self._target
+
+    @property
+    def max_circuits(self) -> None:
+        return None
+
+    @property
+    def description(self) -> str | None:
+        """Aer reads this first when it models a backend, which IBM's primitives have it do."""
+        if _is_called_from("qiskit_ibm_runtime"):
+            message = (
+                f"IBM's Sampler and Estimator would simulate {self._device.name} their own way, "
+                "and never call this backend. In qiskit-experiments, use "
+                "experiment.run(backend, backend_run=True); elsewhere, use "
+                "qiskit.primitives.BackendSamplerV2(backend=backend) or BackendEstimatorV2"
+            )
+            # This is IBM's thread, and qiskit-experiments does not show what it raises.
+            logging.getLogger("cqasm_bridge").error("%s", printable(message))
+            with suppress(CqasmWarning):
+                warn(message)
+            raise CqasmError(message)
+        return self._description
+
+    @description.setter
+    def description(self, text: str | None) -> None:
+        self._description = text
+
+    @classmethod
+    def _default_options(cls) -> Options:
+        return Options(shots=1024, memory=False, seed_simulator=None, meas_level=2)
+
+    def run(
+        self, run_input: QuantumCircuit | Sequence[QuantumCircuit], **options: Any
+    ) -> DeviceJob:
+        """Submit circuits as one job. This may wait for room in the queue, but not for results."""
+        circuits: list[Any] = [*run_input] if isinstance(run_input, list | tuple) else [run_input]
+        if not all(isinstance(circuit, QuantumCircuit) for circuit in circuits):
+            raise CqasmError("a Qiskit backend runs a QuantumCircuit, or a list of them")
+        chosen = {**self.options, **{k: v for k, v in options.items() if v is not None}}
+        programs, settings = request(
+            circuits,
+            shots=chosen.pop("shots"),
+            seed=chosen.pop("seed_simulator"),
+            memory=chosen.pop("memory"),
+        )
+        for name, value in chosen.items():
+            if value not in _HARMLESS.get(name, ()):
+                raise CqasmError(f"{self.name} cannot honour the option {name}={quote(value)}")
+        for circuit, program in zip(circuits, programs, strict=True):
+            if MEASURE not in names_in(program):
+                raise CqasmError(f"the circuit {quote(circuit.name)} measures nothing")
+        settings = replace(settings, may_wait=True, stand_ins=stand_ins(self._device))
+        job = submit_job(programs, self.destination, settings)
+        return DeviceJob(self, job, [_header(circuit) for circuit in circuits])
+
+
+class DeviceJob(JobV1):  # type: ignore[misc]
+    """A job of ours, as Qiskit's."""
+
+    def __init__(self, backend: DeviceBackend, job: Job, headers: Sequence[dict[str, Any]]) -> None:
+        super().__init__(backend, job.id)
+        self._job, self._headers = job, headers
+        self._result: QiskitResult | None = None
+
+    def submit(self) -> None:
+        raise CqasmError(f"job {self.job_id()} has been submitted already")
+
+    def status(self) -> JobStatus:
+        return _STATUSES[self._job.status()]
+
+    def cancel(self) -> None:
+        self._job.cancel()
+
+    def result(self, timeout: float | None = None) -> QiskitResult:
+        """Wait, for at most `timeout` seconds if that is given, and return the result."""
+        if self._result is None:
+            if timeout is not None:
+                self.wait_for_final_state(timeout, wait=min(timeout / 10, 5))
+            pairs = zip(self._job.result(), self._headers, strict=True)
+            self._result = QiskitResult.from_dict(
+                {
+                    "backend_name": self.backend().name,
+                    "backend_version": "",
+                    "job_id": self.job_id(),
+                    "success": True,
+                    "results": [_experiment(result, header) for result, header in pairs],
+                }
+            )
+        return self._result
+
+
+def _header(circuit: QuantumCircuit) -> dict[str, Any]:
+    return {
+        "name": circuit.name,
+        "metadata": dict(circuit.metadata),
+        "memory_slots": circuit.num_clbits,
+        "creg_sizes": [[register.name, register.size] for register in circuit.cregs],
+    }
+
+
+def _experiment(result: Result, header: dict[str, Any]) -> dict[str, Any]:
+    in_hex = {key: hex(int(key, 2)) for key in result.counts}
+    data: dict[str, Any] = {"counts": {in_hex[key]: n for key, n in result.counts.items()}}
+    if result.memory is not None:
+        data["memory"] = [in_hex[key] for key in result.memory]
+    return {"shots": result.shots, "success": True, "meas_level": 2, "header": header, "data": data}
+
+
+def _is_called_from(package: str) -> bool:
+    frame = inspect.currentframe()
+    while frame is not None:
+        if frame.f_globals.get("__name__", "").startswith(f"{package}."):
+            return True
+        frame = frame.f_back
+    return False

@@ -1,0 +1,111 @@
+"""Checks the arguments of `run` and `submit`, and gives values to their programs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from cqasm_bridge import limits
+from cqasm_bridge.backends.job import Settings
+from cqasm_bridge.binding import bind_item, parameter_names
+from cqasm_bridge.devices.placement import listed_layout
+from cqasm_bridge.errors import CqasmError, quote, reported_as, whole_number
+from cqasm_bridge.frameworks import framework_of, is_instance
+from cqasm_bridge.inputs import Input, to_program
+from cqasm_bridge.ir.parameters import checked_values, in_order
+from cqasm_bridge.ir.program import Program, require_bound
+from cqasm_bridge.passes.symbolic_gates import split_symbolic_gates
+
+
+def request(
+    program: Any,
+    *,
+    shots: object,
+    seed: object,
+    optimization_level: object = None,
+    initial_layout: object = None,
+    parameters: Any = None,
+    memory: object,
+) -> tuple[list[Program], Settings]:
+    """Return the programs to run, and how."""
+    if memory not in (True, False):
+        raise CqasmError(f"memory must be True or False, not {quote(memory)}")
+    level = optimization_level
+    settings = Settings(
+        shots=whole_number("shots", shots, 1),
+        seed=None if seed is None else whole_number("seed", seed, 0),
+        optimization_level=None
+        if level is None
+        else whole_number("optimization_level", level, 0, 3),
+        initial_layout=listed_layout(initial_layout),
+        memory=bool(memory),
+        is_list=isinstance(program, list | tuple),
+    )
+    limits.require("shots", settings.shots, "the run")
+    items = program if settings.is_list else [program]
+    parameters = _as_mapping(parameters)
+    if parameters is None:
+        programs = [_runnable(item) for item in items]
+    elif isinstance(parameters, Mapping):
+        templates = [_template(item) for item in items]
+        names = in_order(name for each in templates for name in parameter_names(each))
+        values = checked_values(names, parameters)
+        programs = [_runnable(bind_item(each, values)) for each in templates]
+    elif settings.is_list or isinstance(parameters, str) or not isinstance(parameters, Iterable):
+        raise CqasmError("parameters is a mapping; or for one program, a list of mappings")
+    else:
+        return _sweep(_template(program), _points(parameters), replace(settings, is_list=True))
+    return programs, settings
+
+
+def _imported(item: Input) -> Program:
+    return to_program(item, evolution="formula", keep_interactions=True)
+
+
+def _runnable(item: Input) -> Program:
+    program = _imported(item)
+    if not program.num_qubits:
+        raise CqasmError("a program without qubits cannot be run")
+    return require_bound(program)
+
+
+def _template(item: Input) -> Any:
+    """Return the item as a program; or as the circuit that it is, if it needs its values first."""
+    try:
+        return _imported(item)
+    except CqasmError:
+        if framework_of(item) and parameter_names(item):
+            return item
+        raise
+
+
+def _sweep(
+    template: Any, points: Sequence[Any], settings: Settings
+) -> tuple[list[Program], Settings]:
+    """Return the template and its sweep; or if it cannot stay symbolic, it at each point."""
+    is_program = isinstance(template, Program)
+    names = template.parameters if is_program else in_order(parameter_names(template))
+    sweep = [checked_values(names, point) for point in points]
+    bound = [_runnable(bind_item(template, values)) for values in sweep]
+    if is_program and sweep:
+        with suppress(CqasmError):
+            split_symbolic_gates(template, keep_u=True)
+            return [template], replace(settings, sweep=sweep)
+    return bound, settings
+
+
+def _points(entries: Iterable[Any]) -> list[Any]:
+    """Return a sweep point by point. As in Cirq, a list may hold whole sweeps."""
+    points: list[Any] = []
+    for entry in entries:
+        points += entry if is_instance(entry, "cirq", "Sweep") else [entry]
+    return [_as_mapping(point) for point in points]
+
+
+def _as_mapping(values: Any) -> Any:
+    if not is_instance(values, "cirq", "ParamResolver"):
+        return values
+    with reported_as("cannot resolve the parameters"):
+        return {key: values.value_of(key) for key in values.param_dict}

@@ -1,0 +1,68 @@
+"""A device as a `Target`, which is how Qiskit's transpiler is told of one."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.transpiler import Target
+
+from cqasm_bridge.devices.catalogue import cycle_time_of
+from cqasm_bridge.devices.device import Device, has_statement, undirected_edges
+from cqasm_bridge.devices.placement import SYMMETRIC_GATES
+from cqasm_bridge.ir.gates import GATES
+from cqasm_bridge.ir.instruction import MEASURE, RESET, WAIT
+
+_STATEMENTS = {MEASURE: "measure", RESET: "reset", WAIT: "delay"}
+#: The sets of one-qubit gates that Qiskit's translator reaches from every gate.
+_COMPLETE = ({"U"}, {"Rx", "Ry"}, {"Rz", "X90"})
+
+
+def routing_target(device: Device) -> Target:
+    """Return the device's gates on its edges both ways, with some that Qiskit can always reach."""
+    gates = {name for name in device.gates if name in GATES and GATES[name].num_qubits == 1}
+    gates |= {"U", *{"CNOT", "CZ", "CR", "SWAP"}.intersection(device.gates)}
+    if gates.isdisjoint(("CNOT", "CZ")):
+        gates.add("CZ")
+    return _target(device, gates, _STATEMENTS, both_ways=gates)
+
+
+def device_target(device: Device) -> Target:
+    """Return the device as it is, but for its `stand_ins`."""
+    gates = stand_ins(device).union(GATES.keys() & device.gates)
+    statements = [name for name in _STATEMENTS if has_statement(device, name)]
+    target = _target(device, gates, statements, both_ways=SYMMETRIC_GATES)
+    target.dt = cycle_time_of(device)
+    return target
+
+
+def stand_ins(device: Device) -> frozenset[str]:
+    """Return the gates that Qiskit needs beside the device's own, to translate into those."""
+    own, needed = set(device.gates), set()
+    if not any(names <= own for names in _COMPLETE):
+        needed.add("U")
+    if own.isdisjoint(("CNOT", "CZ", "ECR")):
+        needed.add("CZ")
+    return frozenset(needed)
+
+
+def _target(
+    device: Device,
+    gates: Collection[str],
+    statements: Collection[str],
+    both_ways: Collection[str],
+) -> Target:
+    ours = {GATES[name].qiskit: name for name in gates} | {_STATEMENTS[s]: s for s in statements}
+    pairs = [pair for edge in undirected_edges(device) for pair in (edge, edge[::-1])]
+    target = Target(num_qubits=device.num_qubits)
+    for name, operation in get_standard_gate_name_mapping().items():
+        if name not in ours or operation.num_qubits > device.num_qubits:
+            continue
+        if not device.edges:
+            target.add_instruction(operation)
+        elif operation.num_qubits == 1:
+            target.add_instruction(operation, {(q,): None for q in range(device.num_qubits)})
+        elif operation.num_qubits == 2:
+            edges = pairs if ours[name] in both_ways else device.edges
+            target.add_instruction(operation, dict.fromkeys(edges))
+    return target
