@@ -14,6 +14,7 @@ from qiskit.quantum_info import Operator
 
 import cqasm_bridge as cb
 from tests.support.oracles import assert_close
+from tests.support.versions import IS_CIRQ_1_6
 
 QUBIT = cirq.LineQubit(0)
 T = sympy.Symbol("t")
@@ -88,6 +89,10 @@ def test_what_we_return_prints_and_draws(gates):
 @pytest.mark.parametrize("angles", [(T, 0.2, 0.3), (0.1, T, -T), (2 * T, 0.5 * T + 3, T * T)])
 def test_a_qasm_u_gate_with_symbols(angles):
     circuit = cirq.Circuit(QasmUGate(*angles).on(QUBIT))
+    if IS_CIRQ_1_6:  # It cannot resolve this gate's symbols, and does not know of them.
+        with pytest.raises(cb.CqasmError, match="QasmUGate"):
+            cb.to_qiskit(circuit)
+        return
     converted = cb.to_qiskit(circuit)
     for value in (-4, -2.7, -2, -0.4, 0, 0.3, 1, 2, 3.1, 4, 5.5):
         expected = cirq.unitary(cirq.resolve_parameters(circuit, {"t": value}))
