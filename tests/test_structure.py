@@ -23,10 +23,10 @@ LAYERS = (
 CONFINED = {
     "ply": "readers.parser",
     "click": "cli",
-    "qiskit": "synthesis qiskit_interop verify.qiskit_model verify.qiskit_conditions devices "
-    "inputs backends api formats display",
+    "qiskit": "synthesis qiskit_interop verify.models.qiskit_circuit "
+    "verify.models.qiskit_conditions devices inputs backends api formats display",
     "qiskit.synthesis": "synthesis",
-    "cirq": "cirq_interop verify.cirq_model verify.cirq_conditions binding "
+    "cirq": "cirq_interop verify.models.cirq_circuit verify.models.cirq_conditions binding "
     "inputs backends api formats",
     "qiskit_ibm_runtime": "backends.ibm",
     "compute_api_client": "backends.quantum_inspire",

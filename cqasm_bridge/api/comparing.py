@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from cqasm_bridge.frameworks import framework_of
 from cqasm_bridge.inputs import Input, to_program
-from cqasm_bridge.verify.checks import check_conversions, check_pair, checked_options, verdict_of
+from cqasm_bridge.verify.checks import check_conversions, check_pair, verdict_of
+from cqasm_bridge.verify.options import Options, checked_options
 from cqasm_bridge.verify.report import Report
-from cqasm_bridge.verify.task import Options
 
 if TYPE_CHECKING:
     import cirq

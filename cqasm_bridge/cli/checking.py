@@ -15,7 +15,8 @@ from cqasm_bridge.cli.options import Input, reads_input
 from cqasm_bridge.cli.output import show_json
 from cqasm_bridge.errors import CqasmError, plural, printable
 from cqasm_bridge.formats import dispatch as formats
-from cqasm_bridge.verify.checks import check_conversions, check_pair, checked_options
+from cqasm_bridge.verify.checks import check_conversions, check_pair
+from cqasm_bridge.verify.options import checked_options
 from cqasm_bridge.verify.report import Report
 
 

@@ -21,8 +21,8 @@ from cqasm_bridge.devices.device import Device, undirected_edges
 from cqasm_bridge.errors import CqasmError, printable, quote
 from cqasm_bridge.readers.dispatch import loads
 from cqasm_bridge.verify.checks import allowing_presets, check_pair
-from cqasm_bridge.verify.sides import layout_in
-from cqasm_bridge.verify.task import Options
+from cqasm_bridge.verify.numbering import layout_in
+from cqasm_bridge.verify.options import Options
 
 
 @click.command("compile")

@@ -40,7 +40,7 @@ from cqasm_bridge.qiskit_interop.importer import import_circuit
 from cqasm_bridge.qiskit_interop.registers import layout_of
 from cqasm_bridge.synthesis.basis import basis_of
 from cqasm_bridge.verify.checks import check_pair
-from cqasm_bridge.verify.task import Options
+from cqasm_bridge.verify.options import Options
 
 #: Routing is a random search, so a short circuit gets a few tries.
 _TRIES, _SHORT_CIRCUIT = 4, 3000

@@ -19,8 +19,8 @@ from cqasm_bridge.readers.dispatch import (
 )
 from cqasm_bridge.readers.shorthand.reader import read_shorthand
 from cqasm_bridge.verify.checks import allowing_presets, check_pair
+from cqasm_bridge.verify.options import Options
 from cqasm_bridge.verify.report import Report
-from cqasm_bridge.verify.task import Options
 from cqasm_bridge.writer import keeps_phase, parse_gate_set, program_bytes
 
 TITLES = {

@@ -9,11 +9,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
-from numbers import Real
 from typing import Any
 
 from cqasm_bridge.binding import parameter_names
-from cqasm_bridge.errors import CqasmError, CqasmWarning, printable, quote, reported_as, warn
+from cqasm_bridge.errors import CqasmError, CqasmWarning, printable, reported_as, warn
 from cqasm_bridge.frameworks import framework_of
 from cqasm_bridge.ir.gates import GATES
 from cqasm_bridge.ir.placed import Placed
@@ -21,34 +20,15 @@ from cqasm_bridge.ir.program import Program, place_of, printer_for
 from cqasm_bridge.passes.flips import preset_bits
 from cqasm_bridge.progress import StatusLine
 from cqasm_bridge.readers.dispatch import as_program
-from cqasm_bridge.verify.methods import compare_models
-from cqasm_bridge.verify.points import at_random_values
+from cqasm_bridge.verify.dispatch import compare_models
+from cqasm_bridge.verify.methods.stabilizer_tableau import TABLEAU
+from cqasm_bridge.verify.numbering import layout_in, models_of
+from cqasm_bridge.verify.options import Options
 from cqasm_bridge.verify.report import Comparison, Report
-from cqasm_bridge.verify.sides import layout_in, models_of
-from cqasm_bridge.verify.stabilizers import TABLEAU
-from cqasm_bridge.verify.task import Options
+from cqasm_bridge.verify.symbols import at_random_values
 
 #: Tracing tries this many different gates on their own, before it turns to bisection.
 _MOST_GATES_TRIED = 500
-
-
-def checked_options(
-    *, up_to_global_phase: bool, tolerance: object, from_zero: bool, follow_layout: bool
-) -> Options:
-    """Return what the arguments of `compare` mean."""
-    if (
-        isinstance(tolerance, bool)
-        or not isinstance(tolerance, Real)
-        or not 0 < float(tolerance) < 1
-    ):
-        raise CqasmError(f"tolerance must be a number between 0 and 1, not {quote(tolerance)}")
-    return Options(
-        global_phase=up_to_global_phase,
-        hidden_phases=up_to_global_phase,
-        tolerance=float(tolerance),
-        zeroed=None if from_zero else frozenset(),
-        follow_layout=follow_layout,
-    )
 
 
 def check_pair(first: Any, second: Any, options: Options, label: str = "comparing") -> Report:

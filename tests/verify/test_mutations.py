@@ -12,7 +12,7 @@ from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap
 
 import cqasm_bridge as cb
-from cqasm_bridge.verify import methods
+from cqasm_bridge.verify import dispatch
 from cqasm_bridge.verify.budget import DoesNotFit
 from tests.benchmarks import wide
 
@@ -114,7 +114,7 @@ def only(monkeypatch, method):
 
     for name in "amplitudes outcomes piecewise tableaux drawn_outcomes samples".split():
         if name != method:
-            monkeypatch.setattr(methods, f"compare_{name}", unfit)
+            monkeypatch.setattr(dispatch, f"compare_{name}", unfit)
 
 
 @pytest.mark.parametrize("dynamic", [False, True])

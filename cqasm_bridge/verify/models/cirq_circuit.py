@@ -18,10 +18,10 @@ from cqasm_bridge.errors import CqasmError, quote
 from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.ir.rotation import Matrix
 from cqasm_bridge.simulator.matching import CHECKED_QUBITS
-from cqasm_bridge.verify.cirq_conditions import cirq_predicate
-from cqasm_bridge.verify.model import Model
-from cqasm_bridge.verify.predicates import TRUE, all_of
-from cqasm_bridge.verify.steps import PAULI_X, Reset
+from cqasm_bridge.verify.models.cirq_conditions import cirq_predicate
+from cqasm_bridge.verify.models.model import Model
+from cqasm_bridge.verify.models.predicates import TRUE, all_of
+from cqasm_bridge.verify.models.primitives import PAULI_X, Reset
 
 _WIDEST_MATRIX = 12
 

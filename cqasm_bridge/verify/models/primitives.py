@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeGuard
 import numpy as np
 
 from cqasm_bridge.ir.rotation import Matrix
-from cqasm_bridge.verify.predicates import TRUE, Predicate
+from cqasm_bridge.verify.models.predicates import TRUE, Predicate
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from cqasm_bridge.ir.layout import Layout
 from cqasm_bridge.ir.placed import Placed
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.registers import Register
-from cqasm_bridge.verify.model import Model
-from cqasm_bridge.verify.program_model import program_model
-from cqasm_bridge.verify.steps import Reset
-from cqasm_bridge.verify.task import Options
+from cqasm_bridge.verify.models.model import Model
+from cqasm_bridge.verify.models.primitives import Reset
+from cqasm_bridge.verify.models.program import program_model
+from cqasm_bridge.verify.options import Options
 
 
 def layout_in(item: Any) -> Layout | None:
@@ -43,12 +43,12 @@ def models_of(items: Sequence[Any], options: Options) -> list[Model]:
             models[index].steps += [Reset((spare,)) for spare in item._spares if layout]
         elif framework_of(item) == "qiskit":
             from cqasm_bridge.qiskit_interop.registers import registers_of
-            from cqasm_bridge.verify.qiskit_model import qiskit_model
+            from cqasm_bridge.verify.models.qiskit_circuit import qiskit_model
 
             models[index] = qiskit_model(item, layout, follow_formulas=options.follow_formulas)
             registers = registers_of(item)[1]
     if rest := [index for index in range(len(items)) if index not in models]:
-        from cqasm_bridge.verify.cirq_model import cirq_models
+        from cqasm_bridge.verify.models.cirq_circuit import cirq_models
 
         models |= zip(rest, cirq_models([items[index] for index in rest], registers), strict=True)
     return [models[index] for index in range(len(items))]

@@ -24,11 +24,11 @@ from cqasm_bridge.qiskit_interop.definitions import definition_of, has_matrix, i
 from cqasm_bridge.qiskit_interop.evolution import commuting_terms, evolution_matrix, pauli_sum
 from cqasm_bridge.qiskit_interop.standard import control_values, standard_name
 from cqasm_bridge.simulator.matching import CHECKED_QUBITS
-from cqasm_bridge.verify.amplitudes import matrix_of_gates
-from cqasm_bridge.verify.model import Model
-from cqasm_bridge.verify.predicates import FALSE, TRUE, Predicate, all_of, is_set
-from cqasm_bridge.verify.qiskit_conditions import Scope
-from cqasm_bridge.verify.steps import SWAP, Evolution, Gate, Loop, Reset
+from cqasm_bridge.verify.models.model import Model
+from cqasm_bridge.verify.models.predicates import FALSE, TRUE, Predicate, all_of, is_set
+from cqasm_bridge.verify.models.primitives import SWAP, Evolution, Gate, Loop, Reset
+from cqasm_bridge.verify.models.qiskit_conditions import Scope
+from cqasm_bridge.verify.simulation.states import matrix_of_gates
 
 #: Classes that are their base gate under their controls, and nothing more.
 _CONTROLLED = (

@@ -14,8 +14,8 @@ from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.ir.fragment import swaps_for
 from cqasm_bridge.ir.layout import Layout
 from cqasm_bridge.ir.rotation import Matrix, wrap_angle
-from cqasm_bridge.verify.predicates import FALSE, TRUE, Predicate, choice, constant, is_set
-from cqasm_bridge.verify.steps import (
+from cqasm_bridge.verify.models.predicates import FALSE, TRUE, Predicate, choice, constant, is_set
+from cqasm_bridge.verify.models.primitives import (
     PAULI_X,
     SWAP,
     Assign,

@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import plural
-from cqasm_bridge.verify.amplitudes import SEED, random_state
-from cqasm_bridge.verify.branches import Branches, groups_of
 from cqasm_bridge.verify.budget import Budget, DoesNotFit
+from cqasm_bridge.verify.methods.finding import Finding
+from cqasm_bridge.verify.models.primitives import Gate, Measure, Step, written_bits
+from cqasm_bridge.verify.pair import Pair
 from cqasm_bridge.verify.report import SAMPLED
-from cqasm_bridge.verify.steps import Gate, Measure, Step, written_bits
-from cqasm_bridge.verify.task import Finding, Task
+from cqasm_bridge.verify.simulation.branches import Branches, groups_of
+from cqasm_bridge.verify.simulation.states import SEED, random_state
 
 #: The chance that sampling reports a mismatch between equal circuits, for a whole report.
 FALSE_ALARM_RATE = 1e-6
@@ -30,31 +31,31 @@ _MOST_PAIRED_BITS = 64
 _Sample = tuple[NDArray[np.bool_], NDArray[np.int64]]
 
 
-def is_quick_to_sample(task: Task) -> bool:
+def is_quick_to_sample(pair: Pair) -> bool:
     """Tell whether the fewest shots stay within their share of the limit on work."""
-    steps = max(len(side.steps) for side in task.sides)
-    return _FEWEST_SHOTS * steps << len(task.qubits) <= limits.current().verification_work * _SHARE
+    steps = max(len(side.steps) for side in pair.sides)
+    return _FEWEST_SHOTS * steps << len(pair.qubits) <= limits.current().verification_work * _SHARE
 
 
-def compare_samples(task: Task, budget: Budget) -> Finding:
+def compare_samples(pair: Pair, budget: Budget) -> Finding:
     """Sample both sides from the all-zero state, and from a random product state."""
-    budget.require_bytes(16 << len(task.qubits), plural(len(task.qubits), "active qubit"))
+    budget.require_bytes(16 << len(pair.qubits), plural(len(pair.qubits), "active qubit"))
     rng = np.random.default_rng(SEED)
-    free = task.free
+    free = pair.free
     product_state = [Gate(np.linalg.qr(random_state(rng, 2).reshape(2, 2))[0], (q,)) for q in free]
     starts = {"the all-zero state": [], "a random product state": product_state}
     bits = sorted(
-        {bit for side in task.sides for bit in written_bits([*side.steps, *side.readout])}
+        {bit for side in pair.sides for bit in written_bits([*side.steps, *side.readout])}
     )
     findings = []
     for name, start in list(starts.items())[: 1 + bool(free)]:
         first, second = (
-            _sample([*start, *side.steps, *side.readout], task.qubits, bits, budget, rng)
-            for side in task.sides
+            _sample([*start, *side.steps, *side.readout], pair.qubits, bits, budget, rng)
+            for side in pair.sides
         )
         deviation, margin = _largest_difference(first, second)
         scope = (
-            f"Not proven: outcomes on {plural(len(task.qubits), 'active qubit')} were sampled, "
+            f"Not proven: outcomes on {plural(len(pair.qubits), 'active qubit')} were sampled, "
             f"which gives a false alarm at a rate of at most {FALSE_ALARM_RATE:.0e}."
         )
         detail = f"from {name}, the outcomes have other frequencies" if deviation > margin else None

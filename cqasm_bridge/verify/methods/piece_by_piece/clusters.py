@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cqasm_bridge.ir.rotation import Matrix
-from cqasm_bridge.verify.predicates import TRUE
-from cqasm_bridge.verify.steps import Evolution, Gate, Measure, Reset, Step
+from cqasm_bridge.verify.models.predicates import TRUE
+from cqasm_bridge.verify.models.primitives import Evolution, Gate, Measure, Reset, Step
 
 
 class Cluster(NamedTuple):

@@ -1,10 +1,10 @@
-"""Two models, lined up for comparing, and what a method can find out about them."""
+"""Two models, lined up for comparing."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
@@ -12,9 +12,9 @@ import numpy as np
 
 from cqasm_bridge.errors import plural
 from cqasm_bridge.ir.rotation import Matrix
-from cqasm_bridge.verify.model import Model
-from cqasm_bridge.verify.predicates import TRUE
-from cqasm_bridge.verify.steps import (
+from cqasm_bridge.verify.models.model import Model
+from cqasm_bridge.verify.models.predicates import TRUE
+from cqasm_bridge.verify.models.primitives import (
     Measure,
     Reset,
     Step,
@@ -23,26 +23,7 @@ from cqasm_bridge.verify.steps import (
     qubits_of,
     split_readout,
 )
-
-#: Well above rounding, and well below what an angle that is off by 1e-6 causes.
-TOLERANCE = 1e-9
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """The differences that do not count.
-
-    Attributes:
-        hidden_phases: Phases on qubits just before they are measured. A transpiler drops those.
-        zeroed: The qubits whose input is |0>, or None for all of them.
-    """
-
-    global_phase: bool = False
-    hidden_phases: bool = False
-    tolerance: float = TOLERANCE
-    zeroed: frozenset[int] | None = frozenset()
-    follow_layout: bool = True
-    follow_formulas: bool = False
+from cqasm_bridge.verify.options import Options
 
 
 class Side(NamedTuple):
@@ -61,32 +42,7 @@ class Side(NamedTuple):
         return qubits_of(self.readout)
 
 
-class Finding(NamedTuple):
-    """What one method found.
-
-    Attributes:
-        scope: What was compared, as a note for the report.
-        tolerance: The method's own, where the user's does not apply.
-    """
-
-    method: str
-    deviation: float
-    scope: str
-    verdict: str | None = None
-    detail: str | None = None
-    proven: bool = True
-    tolerance: float | None = None
-
-    def tolerance_under(self, options: Options) -> float:
-        """Return the largest deviation that counts as none."""
-        return options.tolerance if self.tolerance is None else self.tolerance
-
-    def is_match(self, options: Options) -> bool:
-        """Tell whether the deviation is within the tolerance."""
-        return self.deviation <= self.tolerance_under(options)
-
-
-class Task:
+class Pair:
     """The question whether two models do the same.
 
     Attributes:

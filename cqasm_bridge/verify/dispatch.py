@@ -10,17 +10,22 @@ from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, plural, printable
 from cqasm_bridge.progress import StatusLine
 from cqasm_bridge.simulator.amplitudes import within_memory
-from cqasm_bridge.verify.amplitudes import compare_amplitudes
 from cqasm_bridge.verify.budget import Budget, DoesNotFit
-from cqasm_bridge.verify.model import Model
-from cqasm_bridge.verify.outcomes import compare_outcomes
-from cqasm_bridge.verify.piecewise import compare_piecewise
-from cqasm_bridge.verify.postselection import compare_drawn_outcomes
+from cqasm_bridge.verify.methods.exact_distribution import compare_outcomes
+from cqasm_bridge.verify.methods.finding import Finding
+from cqasm_bridge.verify.methods.piece_by_piece.core import compare_piecewise
+from cqasm_bridge.verify.methods.sampled_distribution.drawn_outcomes import compare_drawn_outcomes
+from cqasm_bridge.verify.methods.sampled_distribution.frequencies import (
+    compare_samples,
+    is_quick_to_sample,
+)
+from cqasm_bridge.verify.methods.stabilizer_tableau import compare_tableaux
+from cqasm_bridge.verify.models.model import Model
+from cqasm_bridge.verify.models.primitives import Gate, qubits_of
+from cqasm_bridge.verify.options import Options
+from cqasm_bridge.verify.pair import Pair, last_turn_backs
 from cqasm_bridge.verify.report import MATCH, MISMATCH, Comparison
-from cqasm_bridge.verify.sampling import compare_samples, is_quick_to_sample
-from cqasm_bridge.verify.stabilizers import compare_tableaux
-from cqasm_bridge.verify.steps import Gate, qubits_of
-from cqasm_bridge.verify.task import Finding, Options, Task, last_turn_backs
+from cqasm_bridge.verify.simulation.states import compare_amplitudes
 
 #: Up to this many qubits, simulating is quick whatever the circuits are like.
 _NARROW = 12
@@ -53,27 +58,27 @@ def _found(base: Model, other: Model, options: Options, status: StatusLine) -> F
         hidden = routed.is_transpiled and last_turn_backs(own.steps).keys() - routed.ends_measured
         if hidden:
             guess = replace(routed, ends_measured=routed.ends_measured | hidden)
-            pair = (own, guess) if own is base else (guess, own)
-            if (finding := _decided(Task(*pair, options), status)).is_match(options):
+            models = (own, guess) if own is base else (guess, own)
+            if (finding := _decided(Pair(*models, options), status)).is_match(options):
                 return finding
-    return _decided(Task(base, other, options), status)
+    return _decided(Pair(base, other, options), status)
 
 
-def _decided(task: Task, status: StatusLine) -> Finding:
-    if mismatch := _readout_mismatch(task) or _not_a_number(task):
+def _decided(pair: Pair, status: StatusLine) -> Finding:
+    if mismatch := _readout_mismatch(pair) or _not_a_number(pair):
         return mismatch
-    simulating = compare_amplitudes if task.is_static else compare_outcomes
+    simulating = compare_amplitudes if pair.is_static else compare_outcomes
     methods = [compare_piecewise, compare_tableaux]
-    methods.insert(0 if len(task.qubits) <= _NARROW else 2, simulating)
-    if not task.is_static:
+    methods.insert(0 if len(pair.qubits) <= _NARROW else 2, simulating)
+    if not pair.is_static:
         methods += [compare_drawn_outcomes, compare_samples]
     budget, unproven, reasons = Budget(status), None, []
     for method in methods:
         # Many shots can show a rarer difference than a few drawn outcomes; a few shots cannot.
-        if method is compare_samples and unproven and not is_quick_to_sample(task):
+        if method is compare_samples and unproven and not is_quick_to_sample(pair):
             break
         try:
-            finding = method(task, budget)
+            finding = method(pair, budget)
         except DoesNotFit as reason:
             reasons.append(reason)
             continue
@@ -106,18 +111,18 @@ def _width_mismatch(base: Model, other: Model) -> Finding | None:
     return _structural(f"it has {plural(found, 'qubit')}, not {wanted}")
 
 
-def _readout_mismatch(task: Task) -> Finding | None:
+def _readout_mismatch(pair: Pair) -> Finding | None:
     """After gates alone on any input, no two qubits always agree, and none is always 0."""
-    wanted, found = (side.bit_sources() for side in task.sides)
-    if wanted == found or task.zeroed or not task.has_gates_alone:
+    wanted, found = (side.bit_sources() for side in pair.sides)
+    if wanted == found or pair.zeroed or not pair.has_gates_alone:
         return None
     bit = min(bit for bit, _ in wanted.items() ^ found.items())
     actual, expected = (f"qubit {s[bit]}" if bit in s else "nothing" for s in (found, wanted))
     return _structural(f"bit {bit} measures {actual}, where it should measure {expected}")
 
 
-def _not_a_number(task: Task) -> Finding | None:
-    for side in task.sides:
+def _not_a_number(pair: Pair) -> Finding | None:
+    for side in pair.sides:
         gates = (step for step in side.steps if isinstance(step, Gate))
         entries = [gate.matrix for gate in gates if isinstance(gate.matrix, np.ndarray)]
         if not np.isfinite(np.concatenate([[side.model.phase], *entries], axis=None)).all():

@@ -15,9 +15,10 @@ from cqasm_bridge.errors import plural
 from cqasm_bridge.ir.rotation import Matrix
 from cqasm_bridge.simulator.amplitudes import apply_matrix, part
 from cqasm_bridge.verify.budget import CALL_COST, Budget
+from cqasm_bridge.verify.methods.finding import Finding
+from cqasm_bridge.verify.models.primitives import Evolution, Gate, Step, is_plain_gate, renumbered
+from cqasm_bridge.verify.pair import Pair
 from cqasm_bridge.verify.report import GLOBAL_PHASE, HIDDEN_PHASES
-from cqasm_bridge.verify.steps import Evolution, Gate, Step, is_plain_gate, renumbered
-from cqasm_bridge.verify.task import Finding, Task
 
 SEED = 31415
 RANDOM_STATES = 2
@@ -39,15 +40,15 @@ class Distance:
     #: The basis state on which the two differ most, if all were tried.
     worst_input: int | None = None
 
-    def deviation(self, task: Task) -> float:
+    def deviation(self, pair: Pair) -> float:
         """Return the distance that counts."""
-        if task.hides_phases:
+        if pair.hides_phases:
             return min(self.exact, self.up_to_hidden_phases)
-        return min(self.exact, self.up_to_global_phase) if task.options.global_phase else self.exact
+        return min(self.exact, self.up_to_global_phase) if pair.options.global_phase else self.exact
 
-    def finding(self, task: Task, method: str, where: str | None) -> Finding:
+    def finding(self, pair: Pair, method: str, where: str | None) -> Finding:
         """Return the verdict. `where` describes a real difference."""
-        tolerance, verdict, detail = task.options.tolerance, None, None
+        tolerance, verdict, detail = pair.options.tolerance, None, None
         if self.exact > tolerance:
             if self.up_to_global_phase <= tolerance:
                 verdict = GLOBAL_PHASE
@@ -56,7 +57,7 @@ class Distance:
                 verdict = HIDDEN_PHASES
             else:
                 detail = where
-        return Finding(method, self.deviation(task), task.scope(), verdict, detail)
+        return Finding(method, self.deviation(pair), pair.scope(), verdict, detail)
 
 
 class Circuits(NamedTuple):
@@ -83,18 +84,18 @@ class Circuits(NamedTuple):
         return Circuits(first, second, len(qubits), zeroed, measured)
 
 
-def compare_amplitudes(task: Task, budget: Budget) -> Finding:
-    """Decide a static task by simulating both sides."""
-    first, second = task.sides
-    circuits = Circuits.on(task.qubits, [first.steps, second.steps], task.zeroed, task.measured)
+def compare_amplitudes(pair: Pair, budget: Budget) -> Finding:
+    """Decide a static pair by simulating both sides."""
+    first, second = pair.sides
+    circuits = Circuits.on(pair.qubits, [first.steps, second.steps], pair.zeroed, pair.measured)
     circuits = circuits._replace(phase=second.model.phase - first.model.phase)
-    found = distance_between(circuits, budget, task.options.tolerance, _MOST_UNITARY_QUBITS)
+    found = distance_between(circuits, budget, pair.options.tolerance, _MOST_UNITARY_QUBITS)
     if found.worst_input is None:
         where = f"the outputs differ on a random input state (seed {SEED})"
-        return found.finding(task, "random states", where)
-    ones = [qubit for place, qubit in enumerate(task.qubits) if found.worst_input >> place & 1]
+        return found.finding(pair, "random states", where)
+    ones = [qubit for place, qubit in enumerate(pair.qubits) if found.worst_input >> place & 1]
     state = f"the basis state with 1 on qubits {ones}" if ones else "the all-zero state"
-    return found.finding(task, "unitary", f"the outputs differ most on {state}")
+    return found.finding(pair, "unitary", f"the outputs differ most on {state}")
 
 
 def distance_between(circuits: Circuits, budget: Budget, tolerance: float, widest: int) -> Distance:

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cqasm_bridge.ir.rotation import Matrix
-from cqasm_bridge.verify.amplitudes import apply_gate, cost_of
 from cqasm_bridge.verify.budget import Budget, DoesNotFit
-from cqasm_bridge.verify.predicates import Predicate
-from cqasm_bridge.verify.steps import PAULI_X, Assign, Gate, Loop, Measure, Reset, Step
+from cqasm_bridge.verify.models.predicates import Predicate
+from cqasm_bridge.verify.models.primitives import PAULI_X, Assign, Gate, Loop, Measure, Reset, Step
+from cqasm_bridge.verify.simulation.states import apply_gate, cost_of
 
 Column = NDArray[np.bool_]
 

@@ -14,44 +14,45 @@ import numpy as np
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import plural
-from cqasm_bridge.verify.amplitudes import SEED, random_state
-from cqasm_bridge.verify.branches import Branches
 from cqasm_bridge.verify.budget import Budget
-from cqasm_bridge.verify.outcomes import input_name, outcome_name, trace_distance
+from cqasm_bridge.verify.methods.exact_distribution import input_name, outcome_name, trace_distance
+from cqasm_bridge.verify.methods.finding import Finding
+from cqasm_bridge.verify.models.primitives import Step, written_bits
+from cqasm_bridge.verify.pair import Pair
 from cqasm_bridge.verify.report import SAMPLED
-from cqasm_bridge.verify.steps import Step, written_bits
-from cqasm_bridge.verify.task import Finding, Task
+from cqasm_bridge.verify.simulation.branches import Branches
+from cqasm_bridge.verify.simulation.states import SEED, random_state
 
 _MOST_DRAWS = 32
 #: No further outcome is drawn once this share of the limit on work is spent.
 _SHARE = 1 / 32
 
 
-def compare_drawn_outcomes(task: Task, budget: Budget) -> Finding:
+def compare_drawn_outcomes(pair: Pair, budget: Budget) -> Finding:
     """Compare the probability of some outcomes, and the state that each leaves."""
-    free = task.free
+    free = pair.free
     budget.require_bytes(16 << len(free), plural(len(free), "active qubit"))
     enough = budget.work_left - limits.current().verification_work * _SHARE
     rng, total, draws, worst = np.random.default_rng(SEED), 0.0, 0, (-1.0, "")
-    most_allowed = task.options.tolerance * _MOST_DRAWS
+    most_allowed = pair.options.tolerance * _MOST_DRAWS
     while draws < _MOST_DRAWS and budget.work_left > enough and total <= most_allowed:
         budget.show("drawing outcomes", draws / _MOST_DRAWS)
-        found = _draw(task, budget, rng)
+        found = _draw(pair, budget, rng)
         total, draws, worst = total + found[0], draws + 1, max(worst, found)
     scope = (
-        f"Not proven: on {plural(len(task.qubits), 'active qubit')}, only "
+        f"Not proven: on {plural(len(pair.qubits), 'active qubit')}, only "
         f"{plural(draws, 'sampled outcome')} could be compared."
     )
     mean = total / draws
-    detail = f"on {input_name(free)}, {worst[1]}" if mean > task.options.tolerance else None
+    detail = f"on {input_name(free)}, {worst[1]}" if mean > pair.options.tolerance else None
     return Finding(SAMPLED, mean, scope, detail=detail, proven=False)
 
 
-def _draw(task: Task, budget: Budget, rng: np.random.Generator) -> tuple[float, str]:
+def _draw(pair: Pair, budget: Budget, rng: np.random.Generator) -> tuple[float, str]:
     """Return the distance for one outcome, relative to its probability, and what differs."""
-    state = random_state(rng, len(task.free))
-    first, second = ([*side.steps, *side.readout] for side in task.sides)
-    ends = Branches(state, task.free, budget), Branches(state, task.free, budget)
+    state = random_state(rng, len(pair.free))
+    first, second = ([*side.steps, *side.readout] for side in pair.sides)
+    ends = Branches(state, pair.free, budget), Branches(state, pair.free, budget)
     expected = _postselect(ends[0], first, lambda _, chance: rng.random() < chance)
     ones = {bit for bit, column in ends[0].bits.items() if bit >= 0 and column[0]}
     actual = _postselect(ends[1], second, lambda bit, _: bit in ones)

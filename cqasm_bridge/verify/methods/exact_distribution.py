@@ -14,31 +14,32 @@ from numpy.typing import NDArray
 from cqasm_bridge.errors import plural
 from cqasm_bridge.ir.rotation import Matrix
 from cqasm_bridge.simulator.amplitudes import part
-from cqasm_bridge.verify.amplitudes import RANDOM_STATES, SEED, random_state
-from cqasm_bridge.verify.branches import Branches, Column, groups_of
 from cqasm_bridge.verify.budget import Budget
-from cqasm_bridge.verify.task import Finding, Task
+from cqasm_bridge.verify.methods.finding import Finding
+from cqasm_bridge.verify.pair import Pair
+from cqasm_bridge.verify.simulation.branches import Branches, Column, groups_of
+from cqasm_bridge.verify.simulation.states import RANDOM_STATES, SEED, random_state
 
 _LISTED_BITS = 16
 
 
-def compare_outcomes(task: Task, budget: Budget) -> Finding:
-    """Decide a task by following every branch of both sides."""
-    free = task.free
+def compare_outcomes(pair: Pair, budget: Budget) -> Finding:
+    """Decide a pair by following every branch of both sides."""
+    free = pair.free
     budget.require_bytes(16 << len(free), plural(len(free), "active qubit"))
     rng, deviation = np.random.default_rng(SEED), 0.0
     for _ in range(RANDOM_STATES if free else 1):
         state = random_state(rng, len(free))
         ends = []
-        for side in task.sides:
+        for side in pair.sides:
             ends.append(Branches(state, free, budget))
             ends[-1].run([*side.steps, *side.readout], "following the branches")
         distance, difference = trace_distance(ends, budget)
-        if not distance <= task.options.tolerance:
+        if not distance <= pair.options.tolerance:
             detail = f"on {input_name(free)}, {difference}"
-            return Finding("exact distribution", distance, task.scope(), detail=detail)
+            return Finding("exact distribution", distance, pair.scope(), detail=detail)
         deviation = max(deviation, distance)
-    return Finding("exact distribution", deviation, task.scope())
+    return Finding("exact distribution", deviation, pair.scope())
 
 
 def trace_distance(ends: Sequence[Branches], budget: Budget) -> tuple[float, str]:

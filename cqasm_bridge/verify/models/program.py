@@ -16,8 +16,8 @@ from cqasm_bridge.ir.program import Program, names_in, place_of
 from cqasm_bridge.ir.resolution import matrix_of, resolve
 from cqasm_bridge.ir.rotation import Matrix, wrap_angle
 from cqasm_bridge.passes.flips import preset_bits
-from cqasm_bridge.verify.model import Model
-from cqasm_bridge.verify.predicates import (
+from cqasm_bridge.verify.models.model import Model
+from cqasm_bridge.verify.models.predicates import (
     TRUE,
     Predicate,
     all_of,
@@ -28,7 +28,7 @@ from cqasm_bridge.verify.predicates import (
     less,
     parity_of,
 )
-from cqasm_bridge.verify.steps import PAULI_X, Gate, Reset
+from cqasm_bridge.verify.models.primitives import PAULI_X, Gate, Reset
 
 
 def program_model(program: Program, layout: Layout | None = None) -> Model:

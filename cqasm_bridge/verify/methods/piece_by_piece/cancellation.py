@@ -15,7 +15,7 @@ from typing import NamedTuple, TypeGuard
 import numpy as np
 
 from cqasm_bridge.verify.budget import CALL_COST, Budget
-from cqasm_bridge.verify.clusters import (
+from cqasm_bridge.verify.methods.piece_by_piece.clusters import (
     Cluster,
     distance_up_to_phase,
     factorised,
@@ -23,8 +23,8 @@ from cqasm_bridge.verify.clusters import (
     multiply,
     passed_through,
 )
-from cqasm_bridge.verify.predicates import TRUE, Predicate
-from cqasm_bridge.verify.steps import Gate, Step, is_plain_gate
+from cqasm_bridge.verify.models.predicates import TRUE, Predicate
+from cqasm_bridge.verify.models.primitives import Gate, Step, is_plain_gate
 
 #: Looking ahead from one gate tries at most this many sets of clusters, of this many qubits.
 _MOST_TRIALS, _WIDEST_TRIAL = 16, 6

@@ -13,8 +13,8 @@ from qiskit.circuit.classical import expr, types
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, quote
 from cqasm_bridge.qiskit_interop.conditions import SIGNS, chained_operands
-from cqasm_bridge.verify import predicates
-from cqasm_bridge.verify.predicates import (
+from cqasm_bridge.verify.models import predicates
+from cqasm_bridge.verify.models.predicates import (
     FALSE,
     TRUE,
     Digits,

@@ -13,8 +13,8 @@ import sympy
 
 from cqasm_bridge import limits
 from cqasm_bridge.cirq_interop.conditions import resolves
-from cqasm_bridge.verify import predicates
-from cqasm_bridge.verify.predicates import (
+from cqasm_bridge.verify.models import predicates
+from cqasm_bridge.verify.models.predicates import (
     FALSE,
     Digits,
     Predicate,

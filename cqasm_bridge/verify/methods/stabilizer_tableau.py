@@ -15,12 +15,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cqasm_bridge.ir.rotation import Matrix
-from cqasm_bridge.verify.amplitudes import matrix_of_gates
 from cqasm_bridge.verify.budget import CALL_COST, Budget, DoesNotFit
-from cqasm_bridge.verify.predicates import FALSE, TRUE, Predicate, is_set, parity_of
+from cqasm_bridge.verify.methods.finding import Finding
+from cqasm_bridge.verify.models.predicates import FALSE, TRUE, Predicate, is_set, parity_of
+from cqasm_bridge.verify.models.primitives import Assign, Gate, Loop, Measure, Reset, Step
+from cqasm_bridge.verify.pair import Pair
 from cqasm_bridge.verify.report import HIDDEN_PHASES
-from cqasm_bridge.verify.steps import Assign, Gate, Loop, Measure, Reset, Step
-from cqasm_bridge.verify.task import Finding, Task
+from cqasm_bridge.verify.simulation.states import matrix_of_gates
 
 TABLEAU = "stabilizer tableau"
 
@@ -28,32 +29,32 @@ _WIDEST_GATE = 3
 _EXACT = 2e-12
 
 
-def compare_tableaux(task: Task, budget: Budget) -> Finding:
-    """Decide a task whose gates are all Clifford. The global phase takes no part."""
-    differing = _first_difference(task, budget, with_readout=not task.is_static)
+def compare_tableaux(pair: Pair, budget: Budget) -> Finding:
+    """Decide a pair whose gates are all Clifford. The global phase takes no part."""
+    differing = _first_difference(pair, budget, with_readout=not pair.is_static)
     verdict, deviation = None, float(differing is not None)
-    if differing and task.is_static and task.measured:
-        differing = _first_difference(task, budget, with_readout=True)
+    if differing and pair.is_static and pair.measured:
+        differing = _first_difference(pair, budget, with_readout=True)
         if not differing:
-            verdict, deviation = HIDDEN_PHASES, float(not task.hides_phases)
-    scope = task.scope().replace("global phase included", "up to a global phase")
-    proven = bool(deviation) or task.options.global_phase or task.hides_phases
+            verdict, deviation = HIDDEN_PHASES, float(not pair.hides_phases)
+    scope = pair.scope().replace("global phase included", "up to a global phase")
+    proven = bool(deviation) or pair.options.global_phase or pair.hides_phases
     if not proven:
         scope += " Not proven: tableaux have no global phase."
     detail = differing and f"the outputs differ in {differing}"
     return Finding(TABLEAU, deviation, scope, verdict, detail, proven, 0.0)
 
 
-def _first_difference(task: Task, budget: Budget, *, with_readout: bool) -> str | None:
-    circuits = [[*side.steps, *side.readout * with_readout] for side in task.sides]
+def _first_difference(pair: Pair, budget: Budget, *, with_readout: bool) -> str | None:
+    circuits = [[*side.steps, *side.readout * with_readout] for side in pair.sides]
     bits = sorted({s.bit for steps in circuits for s in steps if isinstance(s, Measure | Assign)})
     tableaux = []
     for steps in circuits:
-        tableau = _Tableau(task.qubits, bits, budget)
+        tableau = _Tableau(pair.qubits, bits, budget)
         for count, step in enumerate(reversed(steps)):
             budget.show("tableaux", count / len(steps))
             tableau.undo(step)
-        tableau.start_at_zero(task.zeroed)
+        tableau.start_at_zero(pair.zeroed)
         tableaux.append(tableau)
     first, second = tableaux
     differs = (first.x != second.x).any(axis=0) | (first.z != second.z).any(axis=0)

@@ -16,11 +16,12 @@ from typing import NamedTuple
 
 from cqasm_bridge.ir.fragment import swaps_for
 from cqasm_bridge.ir.rotation import wrap_angle
-from cqasm_bridge.verify.amplitudes import Circuits, Distance, distance_between
 from cqasm_bridge.verify.budget import Budget, DoesNotFit
-from cqasm_bridge.verify.model import Model
-from cqasm_bridge.verify.predicates import FALSE, TRUE, Predicate, choice, is_set
-from cqasm_bridge.verify.steps import (
+from cqasm_bridge.verify.methods.finding import Finding
+from cqasm_bridge.verify.methods.piece_by_piece.cancellation import Sweep, Wires
+from cqasm_bridge.verify.models.model import Model
+from cqasm_bridge.verify.models.predicates import FALSE, TRUE, Predicate, choice, is_set
+from cqasm_bridge.verify.models.primitives import (
     SWAP,
     Assign,
     Gate,
@@ -31,8 +32,9 @@ from cqasm_bridge.verify.steps import (
     qubits_of,
     renumbered,
 )
-from cqasm_bridge.verify.sweep import Sweep, Wires
-from cqasm_bridge.verify.task import TOLERANCE, Finding, Side, Task
+from cqasm_bridge.verify.options import TOLERANCE
+from cqasm_bridge.verify.pair import Pair, Side
+from cqasm_bridge.verify.simulation.states import Circuits, Distance, distance_between
 
 #: For each sweep in turn: its end, the widest cluster, and whether it is bold.
 _STAGES = [(end, *stage) for stage in ((4, False), (4, True), (6, True)) for end in (0, 1)]
@@ -62,32 +64,32 @@ class _Core(NamedTuple):
         return max(len(piece.qubits) for piece in self.pieces)
 
 
-def compare_piecewise(task: Task, budget: Budget) -> Finding:
-    """Decide a task, unless the circuits are too unlike for their pieces to be matched."""
+def compare_piecewise(pair: Pair, budget: Budget) -> Finding:
+    """Decide a pair, unless the circuits are too unlike for their pieces to be matched."""
     # The core is stated on the first circuit's wires, where idle ancillas are known to be |0>.
-    sides = sorted(task.sides, key=lambda side: side.model.is_transpiled)
-    circuits = [[*side.steps, *side.readout * (not task.same_readout)] for side in sides]
-    if not task.is_static:
+    sides = sorted(pair.sides, key=lambda side: side.model.is_transpiled)
+    circuits = [[*side.steps, *side.readout * (not pair.same_readout)] for side in sides]
+    if not pair.is_static:
         circuits, outputs = zip(*map(_with_named_records, circuits), strict=True)
         if outputs[0] != outputs[1]:
             raise DoesNotFit("their bits are written in different ways")
     # Rounding as much as is allowed at every split could use up the tolerance for nothing.
-    tolerance = task.options.tolerance
+    tolerance = pair.options.tolerance
     for finer in (TOLERANCE, tolerance / 1000, tolerance / 30):
         if TOLERANCE <= finer < tolerance:
             with suppress(DoesNotFit):
-                return _judged(_smallest_core(circuits, task, finer, budget), sides, task, budget)
-    return _judged(_smallest_core(circuits, task, tolerance, budget), sides, task, budget)
+                return _judged(_smallest_core(circuits, pair, finer, budget), sides, pair, budget)
+    return _judged(_smallest_core(circuits, pair, tolerance, budget), sides, pair, budget)
 
 
 def _smallest_core(
-    circuits: Sequence[Sequence[Step]], task: Task, rounding: float, budget: Budget
+    circuits: Sequence[Sequence[Step]], pair: Pair, rounding: float, budget: Budget
 ) -> _Core:
-    wires = [Wires(steps, task.qubits) for steps in circuits]
-    sweeps = [Sweep(wires, end, task.qubits, rounding, budget) for end in (0, 1)]
+    wires = [Wires(steps, pair.qubits) for steps in circuits]
+    sweeps = [Sweep(wires, end, pair.qubits, rounding, budget) for end in (0, 1)]
     best = None
     # Phases that measurement hides show only to a sweep that has come all the way from the front.
-    for end, widest, is_bold in sorted(_STAGES) + _STAGES[-2:] if task.hides_phases else _STAGES:
+    for end, widest, is_bold in sorted(_STAGES) + _STAGES[-2:] if pair.hides_phases else _STAGES:
         sweeps[end].run(widest, is_bold=is_bold)
         core = _core(wires, sweeps)
         if core and (best is None or core.width < best.width):
@@ -155,37 +157,37 @@ def _core(wires: Sequence[Wires], sweeps: Sequence[Sweep]) -> _Core | None:
     return _Core(distinct, front, back, sum(sweep.rounded for sweep in sweeps))
 
 
-def _judged(core: _Core, sides: Sequence[Side], task: Task, budget: Budget) -> Finding:
-    tolerance = task.options.tolerance
+def _judged(core: _Core, sides: Sequence[Side], pair: Pair, budget: Budget) -> Finding:
+    tolerance = pair.options.tolerance
     started, continued = qubits_of(core.front), qubits_of(core.back)
     # A difference may not matter on inputs that are partly fixed, or if measurement hides it.
-    doubtful = _light_cone(task.zeroed & started, core.front)
-    if task.hides_phases:
-        doubtful |= _light_cone(task.measured & continued, core.back[::-1])
+    doubtful = _light_cone(pair.zeroed & started, core.front)
+    if pair.hides_phases:
+        doubtful |= _light_cone(pair.measured & continued, core.back[::-1])
     total = Distance(0.0, core.rounded, core.rounded, sides[1].model.phase - sides[0].model.phase)
     worst, where, is_certain = 0.0, None, False
     for piece in core.pieces:
-        zeroed, measured = task.zeroed - started, task.measured - continued
+        zeroed, measured = pair.zeroed - started, pair.measured - continued
         circuits = Circuits.on(piece.qubits, piece.gates, zeroed, measured)
         found = distance_between(circuits, budget, tolerance, _MOST_UNITARY_QUBITS)
         total.up_to_global_phase += found.up_to_global_phase
         total.up_to_hidden_phases += found.up_to_hidden_phases
         total.phase = wrap_angle(total.phase + found.phase)
-        distance = found.up_to_hidden_phases if task.hides_phases else found.up_to_global_phase
+        distance = found.up_to_hidden_phases if pair.hides_phases else found.up_to_global_phase
         if distance > tolerance + core.rounded and doubtful.isdisjoint(piece.qubits):
-            is_certain = task.is_static
+            is_certain = pair.is_static
         if distance > worst:
             worst, where = distance, _described(piece, core.front, sides[0].model)
-    total.phase *= 1 if sides[0] is task.sides[0] else -1
+    total.phase *= 1 if sides[0] is pair.sides[0] else -1
     total.exact = total.up_to_global_phase + abs(cmath.exp(1j * total.phase) - 1)
-    deviation = total.up_to_hidden_phases if task.hides_phases else total.up_to_global_phase
+    deviation = total.up_to_hidden_phases if pair.hides_phases else total.up_to_global_phase
     if deviation > tolerance and not is_certain:
         if worst <= tolerance + core.rounded:
             raise DoesNotFit(f"piece by piece, they are only known to be within {deviation:.1e}")
         raise DoesNotFit(f"{where}, but measurements or fixed inputs may hide that")
-    if not task.is_static:
-        return Finding("piece by piece", deviation, task.scope())
-    return total.finding(task, "piece by piece", where)
+    if not pair.is_static:
+        return Finding("piece by piece", deviation, pair.scope())
+    return total.finding(pair, "piece by piece", where)
 
 
 def _light_cone(qubits: Iterable[int], steps: Iterable[Step]) -> set[int]:

@@ -1,0 +1,1 @@
+"""One way to decide a comparison in each file or folder, as the manual's table lists them."""

@@ -1,0 +1,1 @@
+"""Cancels two circuits against each other from both ends, at any width."""

@@ -1,0 +1,1 @@
+"""Sampling, which can find a difference but cannot prove that there is none."""

@@ -1,0 +1,1 @@
+"""What a program or a framework's circuit does, in a few primitives."""
