@@ -60,8 +60,9 @@ def try_file(content):
 def fuzz_format(name, corpus, flags):
     if name == "plain-qasm3":
         sys.modules["openqasm3"] = None
+    samples = samples_of(name.removeprefix("plain-"))
     sympy.parsing.sympy_parser.eval_expr = lambda *_: os.abort()
-    for number, content in enumerate(samples_of(name.removeprefix("plain-"))):
+    for number, content in enumerate(samples):
         (corpus / str(number)).write_bytes(content)
         try_file(content)  # Imports are not to count as a hang.
     mutator = {"custom_mutator": mutated_json} if name == "cirq" else {}

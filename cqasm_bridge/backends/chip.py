@@ -39,7 +39,7 @@ def compile_runs(programs: Sequence[Program], device: Device, settings: Settings
         stand_ins=settings.stand_ins,
     )
     runs = [
-        ChipRun(compiled, Heading.of(device.name, program.bit_registers, compiled._layout))
+        ChipRun(compiled, Heading.of(device.name, program.bit_registers, compiled.layout))
         for program in map(measure_outcomes, programs)
         for compiled in compile_program(program, device, options, settings.sweep)
     ]

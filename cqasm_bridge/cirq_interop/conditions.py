@@ -11,6 +11,7 @@ import cirq
 import sympy
 
 from cqasm_bridge.cirq_interop.numbering import Records
+from cqasm_bridge.errors import CqasmError, quote
 from cqasm_bridge.ir.comparisons import Number, comparison, number_of_bits, number_of_value
 from cqasm_bridge.ir.conditions import (
     ALWAYS,
@@ -144,6 +145,13 @@ def _number(node: Any, slots: Mapping[str, range]) -> Number:
 
 def slots_read(control: cirq.Condition, records: Records) -> dict[cirq.MeasurementKey, range]:
     """Return the slots that a classical control reads, by key."""
+    if type(control) not in (cirq.KeyCondition, cirq.BitMaskKeyCondition, cirq.SympyCondition):
+        for key in control.keys:
+            if records.find(key, 0) != records.find(key, -1):
+                raise CqasmError(
+                    f"it is not known which record of {quote(key)} a "
+                    f"{quote(type(control).__name__)} reads"
+                )
     return {key: records.find(key, getattr(control, "index", -1)) for key in control.keys}
 
 

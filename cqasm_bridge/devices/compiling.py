@@ -144,7 +144,7 @@ def _place(
         if not level and footprint.fits(device, options.stand_ins.union(device.gates)):
             places = (*home, *sorted(set(range(device.num_qubits)).difference(home)))
             physical = on_physical_qubits(program, home, device.num_qubits)
-            return Placed(physical, Layout(width, places, places)), 0
+            return Placed(physical, Layout(width, places, places, earlier=program.layout)), 0
         stays = footprint.lies_on_edges(device)
         if stays and device.edges:
             layout = home
@@ -153,13 +153,14 @@ def _place(
 
     level = DEFAULT_LEVEL if level is None else level
     routed = route(program, device, level, layout, options.seed, stays=stays)
-    initial = routed._layout.initial
+    initial = routed.layout.initial
     inits = [
         Instruction(INIT, (initial[s.qubits[0]],)) for s in program.instructions if s.name == INIT
     ]
     physical = extended(measure_last(routed.program), before=inits)
-    spares = range(width, program.num_qubits)
-    return Placed(physical, routed._layout._replace(width=width), spares), level
+    spares = tuple(range(width, program.num_qubits))
+    whole = routed.layout._replace(width=width, spares=spares, earlier=program.layout)
+    return Placed(physical, whole), level
 
 
 def _finish(placed: Placed, device: Device, level: int) -> Compiled:
@@ -175,8 +176,8 @@ def _finish(placed: Placed, device: Device, level: int) -> Compiled:
     if level > 0:
         program = measure_last(shorten_clifford_runs(program, gates.names))
     text = printer_for(program).program(program.instructions)
-    program = replace(program, global_phase=0.0, _layout=placed._layout, _qiskit_parameters=())
-    return Compiled(program, placed._layout, placed._spares, text=text, device=device)
+    program = replace(program, global_phase=0.0, layout=placed.layout, qiskit_parameters=())
+    return Compiled(program, placed.layout, text=text, device=device)
 
 
 def _directed(program: Program, device: Device, gates: GateSet) -> Program:

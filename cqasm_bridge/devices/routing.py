@@ -174,10 +174,10 @@ def _cost(circuit: qc.QuantumCircuit) -> tuple[int, int]:
 
 
 def _imported(circuit: qc.QuantumCircuit, original: Program, device: Device) -> Placed:
-    _, initial, final = layout_of(circuit) or (0, (), ())
+    found = layout_of(circuit) or Layout(0, (), ())
     # Without edges there is no placement, and the circuit keeps its own width.
-    unused = tuple(range(len(initial), device.num_qubits))
-    layout = Layout(original.num_qubits, initial + unused, final + unused)
+    unused = tuple(range(len(found.initial), device.num_qubits))
+    layout = Layout(original.num_qubits, found.initial + unused, found.final + unused)
     bare = circuit.copy_empty_like()
     bare._layout = None
     for step in circuit.data:

@@ -13,6 +13,4 @@ class Placed:
     """A program, and where the qubits of its original are in it."""
 
     program: Program
-    _layout: Layout
-    #: The virtual qubits beyond the original's that need not end in |0>.
-    _spares: range = range(0)
+    layout: Layout

@@ -35,6 +35,10 @@ class Program:
         global_phase: In radians.
         parameters: The names that are still unbound, in the order that `bind` takes. An angle, an
             exponent or the global phase that depends on one is a sympy expression.
+        layout: If its qubits are a device's, where a transpiler or `compile_for` put those of
+            the original.
+        qiskit_parameters: The user's own `Parameter` objects, which Qiskit tells apart by more
+            than their names.
     """
 
     qubit_registers: tuple[Register, ...] = ()
@@ -44,11 +48,9 @@ class Program:
     # Lines stand beside the instructions so that equal instructions can be one object.
     _lines: Sequence[int] = field(default=(), compare=False)
     _file: str | None = field(default=None, compare=False)
-    # That of the transpiled circuit whose physical qubits these are.
-    _layout: Layout | None = field(default=None, compare=False)
+    layout: Layout | None = field(default=None, compare=False)
     parameters: tuple[str, ...] = ()
-    # Qiskit tells parameters apart by more than their names, so the user's own are kept.
-    _qiskit_parameters: tuple[Any, ...] = field(default=(), compare=False)
+    qiskit_parameters: tuple[Any, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         names = [name for name, _ in (*self.qubit_registers, *self.bit_registers)]
@@ -97,7 +99,7 @@ class Program:
             instructions=tuple(instructions),
             global_phase=wrap_angle(bound(self.global_phase)),
             parameters=tuple(name for name in self.parameters if name not in numbers),
-            _qiskit_parameters=tuple(p for p in self._qiskit_parameters if p.name not in numbers),
+            qiskit_parameters=tuple(p for p in self.qiskit_parameters if p.name not in numbers),
         )
 
     def __repr__(self) -> str:

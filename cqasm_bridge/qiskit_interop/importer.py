@@ -32,7 +32,7 @@ from qiskit.circuit import (
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, prefix_errors, quote, require_choice, warn
-from cqasm_bridge.ir.conditions import ALWAYS, Condition, bits_of, both, negation
+from cqasm_bridge.ir.conditions import ALWAYS, Condition, bits_of, both, holds, negation
 from cqasm_bridge.ir.fragment import Fragment
 from cqasm_bridge.ir.gates import GATES, QISKIT_NAMES
 from cqasm_bridge.ir.instruction import (
@@ -84,7 +84,7 @@ def import_circuit(
             "the transpiler permuted this circuit's qubits, and cQASM cannot record that; "
             "circuit.layout.final_index_layout() says where each ends up"
         )
-    return replace(program, _layout=layout)
+    return replace(program, layout=layout)
 
 
 class _Importer:
@@ -171,11 +171,21 @@ class _Importer:
     ) -> None:
         start = len(fragment.instructions)
         for condition, body in branches:
-            fragment.include(self.fragment(body), qubits, bits, condition)
+            branch = self.fragment(body)
+            if condition and branch.phase and self._is_always_taken(condition, fragment):
+                fragment.add_phase(branch.phase)
+            fragment.include(branch, qubits, bits, condition)
         # Each instruction tests the bits anew, so only the very last may change them.
         tested = {bit for condition, _ in branches for bit in bits_of(condition)}
         if any(not tested.isdisjoint(step.bits) for step in fragment.instructions[start:-1]):
             raise CqasmError("a branch measures into a bit of its own condition before it ends")
+
+    def _is_always_taken(self, condition: Condition, before: Fragment) -> bool:
+        """Tell whether a branch of the circuit itself holds on bits that are still 0."""
+        if self._depth > 1 or not holds(condition, 0):
+            return False
+        tested = set(bits_of(condition))
+        return all(tested.isdisjoint(step.bits) for step in before.instructions)
 
     def _unrolled(self, operation: ControlFlowOp) -> Fragment:
         if isinstance(operation, BoxOp):

@@ -70,7 +70,7 @@ class ParameterExporter:
 
     def __init__(self, program: Program) -> None:
         self._names = program.parameters
-        own = {parameter.name: parameter for parameter in program._qiskit_parameters}
+        own = {parameter.name: parameter for parameter in program.qiskit_parameters}
         self._parameters = new_parameters([name for name in self._names if name not in own]) | own
 
     def angle(self, angle: Angle) -> Any:
@@ -172,7 +172,7 @@ class ParameterImporter:
             *(p.name for p in circuit.parameters),
         ]
         names = in_order(self._found, [name for name in order if str(name) in self._found])
-        return replace(program, parameters=names, _qiskit_parameters=tuple(self._found.values()))
+        return replace(program, parameters=names, qiskit_parameters=tuple(self._found.values()))
 
 
 def is_unbound(value: object) -> bool:

@@ -8,11 +8,10 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 from cqasm_bridge.binding import parameter_names
-from cqasm_bridge.errors import CqasmError, CqasmWarning, printable, reported_as, warn
+from cqasm_bridge.errors import CqasmError, CqasmWarning, reported_as, warn
 from cqasm_bridge.frameworks import framework_of
 from cqasm_bridge.ir.gates import GATES
 from cqasm_bridge.ir.placed import Placed
@@ -22,10 +21,10 @@ from cqasm_bridge.progress import StatusLine
 from cqasm_bridge.readers.dispatch import as_program
 from cqasm_bridge.verify.dispatch import compare_models
 from cqasm_bridge.verify.methods.stabilizer_tableau import TABLEAU
-from cqasm_bridge.verify.numbering import layout_in, models_of
+from cqasm_bridge.verify.numbering import Reading, layout_in, models_of, readings_of
 from cqasm_bridge.verify.options import Options
-from cqasm_bridge.verify.report import Comparison, Report
-from cqasm_bridge.verify.symbols import at_random_values
+from cqasm_bridge.verify.report import Comparison, Report, with_detail
+from cqasm_bridge.verify.symbols import compare_symbolic
 
 #: Tracing tries this many different gates on their own, before it turns to bisection.
 _MOST_GATES_TRIED = 500
@@ -102,51 +101,39 @@ def _report(items: Sequence[Any], options: Options, status: StatusLine) -> Repor
         is_symbolic = any(map(parameter_names, items))
     if not is_symbolic:
         return _bound_report(items, options, status)
-    reports = []
-    for values, bound in at_random_values(items):
-        reports.append(report := _bound_report(bound, options, status))
-        if not report.ok:
-            at = ", ".join(f"{name} = {value:.6g}" for name, value in islice(values.items(), 8))
-            (row,) = report.comparisons
-            row = replace(row, detail=printable(_joined(row.detail, f"with {at}")))
-            reports = [replace(report, comparisons=(row,))]
-            break
-    weakest = max(reports, key=lambda each: (not each.proven, each.comparisons[0].deviation))
-    note = "The parameters were given seeded random values, the same on both sides by name."
-    return replace(weakest, notes=(*weakest.notes, note))
+    return compare_symbolic(items, lambda bound: _bound_report(bound, options, status))
 
 
 def _bound_report(items: Sequence[Any], options: Options, status: StatusLine) -> Report:
     """Compare a pair, through whichever of its layouts apply."""
 
-    def compared(options: Options) -> Report:
+    def compared(reading: Reading) -> Report:
         with reported_as("the circuits could not be compared"):
-            base, other = models_of(items, options)
+            base, other = models_of(items, reading, options)
             row, note = compare_models(base, other, options, status)
-        return Report((row,), (note,) if note else ())
+        return Report((row,), tuple(filter(None, (note, *base.notes, *other.notes))))
 
-    def physically() -> Report | None:
-        with suppress(CqasmError):  # This is only the second opinion.
-            return compared(replace(options, follow_layout=False)) or None
+    def second_opinion(reading: Reading) -> Report | None:
+        with suppress(CqasmError):
+            return compared(reading) or None
         return None
 
+    physically: Reading = (None, None)
     layouts = {layout_in(item) for item in items} - {None}
     if not layouts or not options.follow_layout:
-        return compared(options)
+        return compared(physically)
     # A program that was imported from a transpiled circuit is on its physical qubits already.
-    is_import = any(isinstance(item, Program) and item._layout in layouts for item in items)
-    if is_import and (report := physically()):
+    is_import = any(isinstance(item, Program) and item.layout in layouts for item in items)
+    if is_import and (report := second_opinion(physically)):
         return report
-    report = compared(options)
-    if report.ok or is_import or not physically():
+    likeliest, *others = readings_of(items)
+    report = compared(likeliest)
+    if not report.ok:
+        report = next(filter(None, map(second_opinion, others)), report)
+    if report.ok or is_import or not second_opinion(physically):
         return report
-    (row,) = report.comparisons
     hint = "on physical qubits they are equal: pass follow_layout=False (--no-follow-layout)"
-    return replace(report, comparisons=(replace(row, detail=_joined(row.detail, hint)),))
-
-
-def _joined(detail: str | None, more: str) -> str:
-    return f"{detail}; {more}" if detail else more
+    return with_detail(report, hint)
 
 
 def _traced(
@@ -172,4 +159,5 @@ def _traced(
         index = bisect_left(range(last), True, key=lambda index: fails(0, index + 1))
     statement = printer_for(program).statement(steps[index])
     found = f"first differs at {place_of(program, index)}: {statement}"
-    return replace(row, detail=printable(_joined(row.detail, found)), line=program.line_of(index))
+    (row,) = with_detail(Report((row,)), found).comparisons
+    return replace(row, line=program.line_of(index))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -14,21 +16,26 @@ from cqasm_bridge.verify.budget import Budget, DoesNotFit
 from cqasm_bridge.verify.methods.exact_distribution import compare_outcomes
 from cqasm_bridge.verify.methods.finding import Finding
 from cqasm_bridge.verify.methods.piece_by_piece.core import compare_piecewise
+from cqasm_bridge.verify.methods.random_states import compare_random_states
 from cqasm_bridge.verify.methods.sampled_distribution.drawn_outcomes import compare_drawn_outcomes
 from cqasm_bridge.verify.methods.sampled_distribution.frequencies import (
     compare_samples,
     is_quick_to_sample,
 )
 from cqasm_bridge.verify.methods.stabilizer_tableau import compare_tableaux
+from cqasm_bridge.verify.methods.unitary import compare_unitaries, has_small_unitary
 from cqasm_bridge.verify.models.model import Model
 from cqasm_bridge.verify.models.primitives import Gate, qubits_of
 from cqasm_bridge.verify.options import Options
 from cqasm_bridge.verify.pair import Pair, last_turn_backs
 from cqasm_bridge.verify.report import MATCH, MISMATCH, Comparison
-from cqasm_bridge.verify.simulation.states import compare_amplitudes
 
 #: Up to this many qubits, simulating is quick whatever the circuits are like.
 _NARROW = 12
+#: What is tried where the tolerance that was asked for gives no verdict.
+_WIDER_TOLERANCES = (1e-2, 1e-1)
+#: A transpiler may be the cause of a deviation below this.
+_SLIGHT = 5e-3
 
 
 def compare_models(
@@ -37,7 +44,10 @@ def compare_models(
     """Return the row for `other` against `base`, and a note on what it covers."""
     with within_memory():
         finding = _width_mismatch(base, other) or _found(base, other, options, status)
-    ok = finding.is_match(options)
+    ok, detail = finding.is_match(options), finding.detail
+    is_transpiled = base.is_transpiled or other.is_transpiled
+    if not ok and not finding.verdict and is_transpiled and finding.deviation < _SLIGHT:
+        detail = f"{detail}; {_dropped_angles(10 ** math.ceil(math.log10(2 * finding.deviation)))}"
     row = Comparison(
         engine=other.engine,
         against=base.engine,
@@ -46,7 +56,7 @@ def compare_models(
         tolerance=finding.tolerance_under(options),
         verdict=finding.verdict or (MATCH if ok else MISMATCH),
         ok=ok,
-        detail=finding.detail and printable(finding.detail),
+        detail=detail and printable(detail),
         proven=finding.proven,
     )
     return row, finding.scope
@@ -67,12 +77,17 @@ def _found(base: Model, other: Model, options: Options, status: StatusLine) -> F
 def _decided(pair: Pair, status: StatusLine) -> Finding:
     if mismatch := _readout_mismatch(pair) or _not_a_number(pair):
         return mismatch
-    simulating = compare_amplitudes if pair.is_static else compare_outcomes
+    budget, unproven, reasons = Budget(status), None, []
+    if not pair.is_static:
+        simulating = compare_outcomes
+    elif has_small_unitary(len(pair.qubits), budget):
+        simulating = compare_unitaries
+    else:
+        simulating = compare_random_states
     methods = [compare_piecewise, compare_tableaux]
     methods.insert(0 if len(pair.qubits) <= _NARROW else 2, simulating)
     if not pair.is_static:
         methods += [compare_drawn_outcomes, compare_samples]
-    budget, unproven, reasons = Budget(status), None, []
     for method in methods:
         # Many shots can show a rarer difference than a few drawn outcomes; a few shots cannot.
         if method is compare_samples and unproven and not is_quick_to_sample(pair):
@@ -87,10 +102,36 @@ def _decided(pair: Pair, status: StatusLine) -> Finding:
         unproven = finding
     if unproven:
         return unproven
+    if pair.options.seeks_bound and (error := _within_a_bound(pair, status)):
+        raise error
     limit = next((reason.limit for reason in reversed(reasons) if reason.limit), None)
     raise CqasmError(
         f"no method fits: {'; '.join(dict.fromkeys(map(str, reasons)))}",
         hint=limit and limits.refusal(limit).hint,
+    )
+
+
+def _within_a_bound(pair: Pair, status: StatusLine) -> CqasmError | None:
+    """Return the error for circuits that a wider tolerance proves equal, if one does."""
+    first, second = (side.model for side in pair.sides)
+    for tolerance in (wider for wider in _WIDER_TOLERANCES if wider > pair.options.tolerance):
+        options = replace(pair.options, tolerance=tolerance)
+        with suppress(DoesNotFit):
+            finding = compare_piecewise(Pair(first, second, options), Budget(status))
+            if not finding.is_match(options):
+                return None
+            return CqasmError(
+                f"the circuits agree to within {finding.deviation:.1e}, and no method can tell "
+                f"whether they do to within {pair.options.tolerance:g}",
+                hint=_dropped_angles(tolerance),
+            )
+    return None
+
+
+def _dropped_angles(tolerance: float) -> str:
+    return (
+        "from level 2 on, Qiskit's transpiler drops small angles; "
+        f"tolerance={tolerance:g} (--tolerance) admits that"
     )
 
 

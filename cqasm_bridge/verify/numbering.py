@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 from cqasm_bridge.frameworks import framework_of
@@ -15,11 +16,14 @@ from cqasm_bridge.verify.models.primitives import Reset
 from cqasm_bridge.verify.models.program import program_model
 from cqasm_bridge.verify.options import Options
 
+#: The layout that each of two items is followed through, or None for its qubits as they are.
+Reading = tuple[Layout | None, Layout | None]
+
 
 def layout_in(item: Any) -> Layout | None:
     """Return the layout that a comparison can follow."""
     if isinstance(item, Placed):
-        return item._layout
+        return item.layout
     if framework_of(item) != "qiskit":
         return None
     from cqasm_bridge.qiskit_interop.registers import layout_of
@@ -27,20 +31,45 @@ def layout_in(item: Any) -> Layout | None:
     return layout_of(item)
 
 
-def models_of(items: Sequence[Any], options: Options) -> list[Model]:
+def readings_of(items: Sequence[Any]) -> list[Reading]:
+    """Return the ways to read two items through their layouts, the likeliest first.
+
+    What was placed twice can be set against its original or against the form in between, and a
+    plain program does not say which it is.
+    """
+    first, second = (_views(item) for item in items)
+    if first == [None] or second == [None]:
+        readings = list(product(first, second))
+    elif _width(items[0], first[-1]) == _width(items[1], second[-1]):
+        readings = [(first[-1], second[-1])]
+    else:  # One was made from the other's physical qubits, by a tool that keeps one layout only.
+        readings = list(product([*first[::-1], None], [*second[::-1], None]))[:-1]
+    fitting = [
+        reading for reading in readings if len(set(map(_width, items, reading)) - {None}) < 2
+    ]
+    return fitting or readings[:1]
+
+
+def _views(item: Any) -> list[Layout | None]:
+    layout = layout_in(item)
+    return [None] if layout is None else [*layout.history()]
+
+
+def _width(item: Any, layout: Layout | None) -> int | None:
+    if layout is not None:
+        return layout.width
+    return getattr(item.program if isinstance(item, Placed) else item, "num_qubits", None)
+
+
+def models_of(items: Sequence[Any], reading: Reading, options: Options) -> list[Model]:
     """Return the model of each item. A circuit is described by its own framework."""
     models: dict[int, Model] = {}
     registers: Sequence[Register] = ()
-    for index, item in enumerate(items):
-        layout = layout_in(item) if options.follow_layout else None
-        if isinstance(item, Program):
-            models[index], registers = program_model(item), item.bit_registers
-        elif isinstance(item, Placed):
-            models[index], registers = (
-                program_model(item.program, layout),
-                item.program.bit_registers,
-            )
-            models[index].steps += [Reset((spare,)) for spare in item._spares if layout]
+    for index, (item, layout) in enumerate(zip(items, reading, strict=True)):
+        if isinstance(item, Program | Placed):
+            program = item.program if isinstance(item, Placed) else item
+            models[index], registers = program_model(program, layout), program.bit_registers
+            models[index].steps += [Reset((spare,)) for spare in layout.spares] if layout else []
         elif framework_of(item) == "qiskit":
             from cqasm_bridge.qiskit_interop.registers import registers_of
             from cqasm_bridge.verify.models.qiskit_circuit import qiskit_model

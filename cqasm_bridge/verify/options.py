@@ -18,6 +18,7 @@ class Options:
     Attributes:
         hidden_phases: Phases on qubits just before they are measured. A transpiler drops those.
         zeroed: The qubits whose input is |0>, or None for all of them.
+        seeks_bound: Where there is no verdict, find out whether a wider tolerance gives one.
     """
 
     global_phase: bool = False
@@ -26,6 +27,7 @@ class Options:
     zeroed: frozenset[int] | None = frozenset()
     follow_layout: bool = True
     follow_formulas: bool = False
+    seeks_bound: bool = False
 
 
 def checked_options(
@@ -44,4 +46,5 @@ def checked_options(
         tolerance=float(tolerance),
         zeroed=None if from_zero else frozenset(),
         follow_layout=follow_layout,
+        seeks_bound=True,
     )

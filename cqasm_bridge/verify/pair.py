@@ -24,6 +24,7 @@ from cqasm_bridge.verify.models.primitives import (
     split_readout,
 )
 from cqasm_bridge.verify.options import Options
+from cqasm_bridge.verify.simulation.distance import Circuits
 
 
 class Side(NamedTuple):
@@ -80,6 +81,14 @@ class Pair:
         self.measured = left.measured() if self.same_readout else set()
         self.hides_phases = options.hidden_phases and bool(self.measured)
 
+    def circuits(self) -> Circuits:
+        """Return the gates of a static pair, for simulating."""
+        first, second = self.sides
+        phase = second.model.phase - first.model.phase
+        return Circuits.on(
+            self.qubits, [first.steps, second.steps], self.zeroed, self.measured, phase
+        )
+
     def scope(self) -> str:
         """Say what a proof covers."""
         where = plural(len(self.qubits), "active qubit")
@@ -87,7 +96,7 @@ class Pair:
             where += " from the all-zero state"
         if not self.is_static:
             return f"The bits, and the state that is left with each outcome, on {where}."
-        readout = ", and which qubit goes to which bit" * bool(self.measured)
+        readout = ", and which qubit goes to which bit" if self.measured else ""
         return f"The gates on {where}, global phase included{readout}."
 
 

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import html
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
+
+from cqasm_bridge.errors import printable
 
 MATCH = "match"
 GLOBAL_PHASE = "global phase differs"
@@ -29,7 +31,7 @@ class Comparison:
         method: "unitary", "random states", "piece by piece", "exact distribution",
             "stabilizer tableau", "sampled distribution", or "structure" where the two differ
             before anything is run.
-        deviation: The largest difference found, after the phases that are allowed to differ.
+        deviation: The difference on the worst input, after the phases that are allowed to differ.
         tolerance: The largest difference that counts as none.
         verdict: "match", "global phase differs", "phases hidden by measurement differ"
             or "mismatch".
@@ -70,7 +72,7 @@ class Report:
 
     @property
     def proven(self) -> bool:
-        """Whether every verdict comes from an exact method, or from random complex input states."""
+        """Whether every verdict is decided, and does not rest on sampling."""
         return bool(self.comparisons) and all(row.proven for row in self.comparisons)
 
     def to_dict(self) -> dict[str, Any]:
@@ -107,8 +109,12 @@ class Report:
 
     def _cells(self) -> list[tuple[str, ...]]:
         def verdict(row: Comparison) -> str:
-            allowed = " (allowed)" * (row.ok and row.verdict != MATCH)
-            return row.verdict + allowed + " (not proven)" * (not row.proven)
+            words = [row.verdict]
+            if row.ok and row.verdict != MATCH:
+                words.append("(allowed)")
+            if not row.proven:
+                words.append("(not proven)")
+            return " ".join(words)
 
         return [
             (row.engine, row.against, row.method, f"{row.deviation:.1e}", verdict(row))
@@ -118,3 +124,10 @@ class Report:
     def _remarks(self) -> list[str]:
         details = [f"{row.engine}: {row.detail}" for row in self.comparisons if row.detail]
         return [*details, *self.notes]
+
+
+def with_detail(report: Report, more: str) -> Report:
+    """Return a report of one row, with more said about what differs."""
+    (row,) = report.comparisons
+    detail = printable(f"{row.detail}; {more}" if row.detail else more)
+    return replace(report, comparisons=(replace(row, detail=detail),))

@@ -108,8 +108,14 @@ def test_an_include_of_openqasm_is_read():
     assert CliRunner().invoke(main, ["convert", "sub/main.qasm"]).stdout.endswith("X q[0]\n")
 
 
-def test_an_object_that_cannot_be_printed_is_an_error_too():
-    qubit = cirq.NamedQubit("a")
+@pytest.mark.parametrize(
+    ("qubit", "field", "value"),
+    [
+        (cirq.NamedQubit("a"), '"a"', "0.5"),
+        (cirq.LineQubit(7), "7", cirq.to_json(sympy.Symbol("t"))),
+    ],
+)
+def test_a_malformed_qubit_is_an_error_too(qubit, field, value):
     text = cirq.to_json(cirq.Circuit(cirq.X(qubit).with_classical_controls("never measured")))
-    done = CliRunner().invoke(main, ["convert", "-"], text.replace('"a"', "0.5"))
+    done = CliRunner().invoke(main, ["convert", "-"], text.replace(field, value))
     assert (done.exit_code, type(done.exception)) == (1, SystemExit)

@@ -112,7 +112,9 @@ def only(monkeypatch, method):
     def unfit(*_):
         raise DoesNotFit("it is switched off")
 
-    for name in "amplitudes outcomes piecewise tableaux drawn_outcomes samples".split():
+    for (
+        name
+    ) in "unitaries random_states outcomes piecewise tableaux drawn_outcomes samples".split():
         if name != method:
             monkeypatch.setattr(dispatch, f"compare_{name}", unfit)
 

@@ -1,11 +1,8 @@
-"""Compares dynamic circuits exactly, outcome by outcome, on random complex input states.
-
-What an outcome leaves is a polynomial in the input, so two circuits that agree on a random input
-agree on all.
-"""
+"""Compares dynamic circuits exactly, outcome by outcome, on complex input states."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
@@ -13,67 +10,94 @@ from numpy.typing import NDArray
 
 from cqasm_bridge.errors import plural
 from cqasm_bridge.ir.rotation import Matrix
-from cqasm_bridge.simulator.amplitudes import part
 from cqasm_bridge.verify.budget import Budget
 from cqasm_bridge.verify.methods.finding import Finding
 from cqasm_bridge.verify.pair import Pair
 from cqasm_bridge.verify.simulation.branches import Branches, Column, groups_of
-from cqasm_bridge.verify.simulation.states import RANDOM_STATES, SEED, random_state
+from cqasm_bridge.verify.simulation.states import SEED
+from cqasm_bridge.verify.simulation.worst_input import Probe, worst_deviation
 
 _LISTED_BITS = 16
 
 
 def compare_outcomes(pair: Pair, budget: Budget) -> Finding:
     """Decide a pair by following every branch of both sides."""
-    free = pair.free
+    free, tolerance = pair.free, pair.options.tolerance
     budget.require_bytes(16 << len(free), plural(len(free), "active qubit"))
-    rng, deviation = np.random.default_rng(SEED), 0.0
-    for _ in range(RANDOM_STATES if free else 1):
-        state = random_state(rng, len(free))
-        ends = []
-        for side in pair.sides:
-            ends.append(Branches(state, free, budget))
-            ends[-1].run([*side.steps, *side.readout], "following the branches")
-        distance, difference = trace_distance(ends, budget)
-        if not distance <= pair.options.tolerance:
-            detail = f"on {input_name(free)}, {difference}"
-            return Finding("exact distribution", distance, pair.scope(), detail=detail)
-        deviation = max(deviation, distance)
-    return Finding("exact distribution", deviation, pair.scope())
+    differences: list[str] = []
+
+    def probe(state: Matrix) -> Probe:
+        ends = [Branches(state, free, budget, is_recorded=True) for _ in pair.sides]
+        for end, side in zip(ends, pair.sides, strict=True):
+            end.run([*side.steps, *side.readout], "following the branches")
+        outputs = Outputs(ends, budget)
+        distance, difference = outputs.trace_distance()
+        if distance > tolerance:
+            differences.append(difference)
+        return Probe(distance, outputs.gradient)
+
+    deviation = worst_deviation(probe, len(free), tolerance, shrinking=2.0 ** -len(free))
+    detail = f"on {input_name(free)}, {differences[0]}" if differences else None
+    return Finding("exact distribution", deviation, pair.scope(), detail=detail)
 
 
-def trace_distance(ends: Sequence[Branches], budget: Budget) -> tuple[float, str]:
-    """Return the trace distance over bits and qubits together, and where most of it is."""
-    live = sorted({qubit for end in ends for qubit in end.live})
-    states = np.concatenate([_in_order(end, live) for end in ends])
-    signs = np.repeat([1.0, -1.0], [len(end.states) for end in ends])
-    bits = {
-        bit: np.concatenate([end.column(end.bits, bit) for end in ends])
-        for bit in {bit for end in ends for bit in end.bits if bit >= 0}
-    }
-    settled = [
-        np.concatenate([end.column(end.settled, qubit) for end in ends])
-        for qubit in {qubit for end in ends for qubit in end.settled}
-    ]
-    distance, worst, worst_row = 0.0, -1.0, 0
-    for rows in groups_of([*bits.values(), *settled], len(states)):
-        block = states[rows]
-        budget.spend(block.size * (4 + min(block.shape[1:]) // 4))
-        # The difference of two density matrices, within the span of their rows.
-        factor = np.asarray(np.linalg.qr(block.transpose(0, 2, 1), mode="r"))
-        difference = factor * signs[rows][:, None, :] @ factor.conj().transpose(0, 2, 1)
-        norms = np.abs(np.linalg.eigvalsh(difference)).sum(axis=1) / 2
-        distance += float(norms.sum())
-        if norms.max() > worst:
-            worst, worst_row = norms.max(), rows[norms.argmax(), 0]
-    return distance, _described(states, signs, bits, worst_row)
+class Outputs:
+    """What two circuits leave: for each value of the bits, a mixed state on either side."""
 
+    def __init__(self, ends: Sequence[Branches], budget: Budget) -> None:
+        self._ends, self._budget = ends, budget
+        live = sorted({qubit for end in ends for qubit in end.live})
+        for end in ends:
+            end.arrange(live)
+        self._states = np.concatenate([end.states for end in ends])
+        self._signs = np.repeat([1.0, -1.0], [len(end.states) for end in ends])
+        self._bits = {
+            bit: np.concatenate([end.column(end.bits, bit) for end in ends])
+            for bit in {bit for end in ends for bit in end.bits if bit >= 0}
+        }
+        settled = [
+            np.concatenate([end.column(end.settled, qubit) for end in ends])
+            for qubit in {qubit for end in ends for qubit in end.settled}
+        ]
+        self._groups = list(groups_of([*self._bits.values(), *settled], len(self._states)))
 
-def _in_order(end: Branches, live: Sequence[int]) -> Matrix:
-    for qubit in live:
-        end.make_live(qubit)
-    axes = [len(live) - end.live.index(qubit) for qubit in reversed(live)]
-    return part(end.states, {}).transpose(0, *axes).reshape(len(end.states), -1)
+    def trace_distance(self) -> tuple[float, str]:
+        """Return the trace distance over bits and qubits together, and where most of it is."""
+        distance, worst, worst_row = 0.0, -1.0, 0
+        for rows in self._groups:
+            factor = np.asarray(np.linalg.qr(self._columns(rows), mode="r"))
+            norms = np.abs(np.linalg.eigvalsh(self._difference(factor, rows))).sum(axis=1) / 2
+            distance += float(norms.sum())
+            if norms.max() > worst:
+                worst, worst_row = norms.max(), rows[norms.argmax(), 0]
+        if not math.isfinite(distance):
+            distance = 1.0
+        return distance, _described(self._states, self._signs, self._bits, worst_row)
+
+    def gradient(self) -> Matrix:
+        """Return the direction of the input in which the trace distance grows.
+
+        That distance is the mean of the observable which is ±1 on the difference's eigenvectors.
+        """
+        observed = np.zeros_like(self._states)
+        for rows in self._groups:
+            basis, factor = np.linalg.qr(self._columns(rows))
+            values, vectors = np.linalg.eigh(self._difference(factor, rows))
+            observable = vectors * np.sign(values)[:, None, :] @ vectors.conj().transpose(0, 2, 1)
+            observed[rows] = (basis @ observable @ factor).transpose(0, 2, 1)
+        first, second = self._ends
+        count = len(first.states)
+        gradient: Matrix = first.pull_back(observed[:count]) - second.pull_back(observed[count:])
+        return gradient
+
+    def _columns(self, rows: NDArray[np.intp]) -> Matrix:
+        block = self._states[rows]
+        self._budget.spend(block.size * (4 + min(block.shape[1:]) // 4))
+        return block.transpose(0, 2, 1)
+
+    def _difference(self, factor: Matrix, rows: NDArray[np.intp]) -> Matrix:
+        """Return the difference of two density matrices, within the span of their rows."""
+        return factor * self._signs[rows][:, None, :] @ factor.conj().transpose(0, 2, 1)
 
 
 def _described(
@@ -98,5 +122,5 @@ def outcome_name(ones: Collection[int]) -> str:
     """Describe the outcome in which these bits are 1."""
     if not ones:
         return "the outcome with all bits 0"
-    more = f" and {len(ones) - _LISTED_BITS:,} more" * (len(ones) > _LISTED_BITS)
+    more = f" and {len(ones) - _LISTED_BITS:,} more" if len(ones) > _LISTED_BITS else ""
     return f"the outcome with 1 in bits {sorted(ones)[:_LISTED_BITS]}{more}"

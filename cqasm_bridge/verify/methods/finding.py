@@ -5,6 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from cqasm_bridge.verify.options import Options
+from cqasm_bridge.verify.pair import Pair
+from cqasm_bridge.verify.report import GLOBAL_PHASE, HIDDEN_PHASES
+from cqasm_bridge.verify.simulation.distance import Distance
 
 
 class Finding(NamedTuple):
@@ -30,3 +33,22 @@ class Finding(NamedTuple):
     def is_match(self, options: Options) -> bool:
         """Tell whether the deviation is within the tolerance."""
         return self.deviation <= self.tolerance_under(options)
+
+
+def finding_at(distance: Distance, pair: Pair, method: str, where: str | None) -> Finding:
+    """Return the verdict on gates that are this far apart. `where` describes a real difference."""
+    tolerance, verdict, detail = pair.options.tolerance, None, None
+    if distance.exact > tolerance:
+        if distance.up_to_global_phase <= tolerance:
+            verdict = GLOBAL_PHASE
+            detail = f"only the global phase differs, by {distance.phase:.6g} rad"
+        elif distance.up_to_hidden_phases <= tolerance:
+            verdict = HIDDEN_PHASES
+        else:
+            detail = where
+    deviation = distance.exact
+    if pair.hides_phases:
+        deviation = min(deviation, distance.up_to_hidden_phases)
+    elif pair.options.global_phase:
+        deviation = min(deviation, distance.up_to_global_phase)
+    return Finding(method, deviation, pair.scope(), verdict, detail)

@@ -37,7 +37,12 @@ def cirq_models(
             sizes = {name: max(first.get(name, 0), second.get(name, 0)) for name in first | second}
             registers = [Register(name, size) for name, size in sizes.items()]
     pairs = zip(opened, _shared_numbering(circuits), strict=True)
-    return [circuit.model(indices, registers) for circuit, indices in pairs]
+    models = [circuit.model(indices, registers) for circuit, indices in pairs]
+    if len(circuits) == 2 and all(c.all_qubits() for c in circuits) and not _share_a_kind(circuits):
+        models[0].notes = (
+            "Their qubits are of different kinds, and were matched in sorted order.",
+        )
+    return models
 
 
 class _Opened:
@@ -98,11 +103,15 @@ class _Operation(NamedTuple):
 
 def _shared_numbering(circuits: Sequence[cirq.AbstractCircuit]) -> list[dict[cirq.Qid, int]]:
     """Number each circuit's qubits. Circuits on the same kind of qubit are numbered together."""
-    kinds = [{type(qubit) for qubit in circuit.all_qubits()} for circuit in circuits]
-    if len(circuits) == 2 and kinds[0] & kinds[1]:
+    if len(circuits) == 2 and _share_a_kind(circuits):
         everything = circuits[0].all_qubits() | circuits[1].all_qubits()
         return [number_qubits(cirq.Circuit(cirq.I.on_each(everything)))[0]] * 2
     return [number_qubits(circuit)[0] for circuit in circuits]
+
+
+def _share_a_kind(circuits: Sequence[cirq.AbstractCircuit]) -> bool:
+    first, second = ({type(qubit) for qubit in circuit.all_qubits()} for circuit in circuits)
+    return not first.isdisjoint(second)
 
 
 def _turns(gate: Any) -> list[Matrix | None]:
@@ -161,7 +170,8 @@ def _flattened(operations: Iterable[cirq.Operation], depth: int = 0) -> Iterator
             is_noisy = isinstance(gate, cirq.MeasurementGate)
             parts = None if is_noisy else cirq.decompose_once(bare, None)
         if parts is None:
-            raise CqasmError(f"{quote(bare)} is noise or opaque, and cannot be compared")
+            kind = type(bare if gate is None else gate).__name__
+            raise CqasmError(f"{quote(bare)}, a {kind}, is noise or opaque, and cannot be compared")
         for part in _flattened(parts, depth + 1):
             yield part.with_classical_controls(*operation.classical_controls)
 

@@ -14,13 +14,13 @@ from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.ir.fragment import swaps_for
 from cqasm_bridge.ir.layout import Layout
 from cqasm_bridge.ir.rotation import Matrix, wrap_angle
-from cqasm_bridge.verify.models.predicates import FALSE, TRUE, Predicate, choice, constant, is_set
+from cqasm_bridge.verify.models.folding import fold_constants
+from cqasm_bridge.verify.models.predicates import TRUE, Predicate, choice, is_set
 from cqasm_bridge.verify.models.primitives import (
     PAULI_X,
     SWAP,
     Assign,
     Gate,
-    Loop,
     Measure,
     Step,
     is_plain_gate,
@@ -40,6 +40,7 @@ class Model:
         origin: The position of the operation that is being added.
         describe: Says where a position is, for a report.
         ends_measured: The qubits on which the last step is a measurement; `finish` sets it.
+        notes: What a report should say of how it was read.
     """
 
     engine: str = ""
@@ -50,6 +51,7 @@ class Model:
     origin: int | None = None
     describe: Callable[[int], str] = "instruction {}".format
     ends_measured: set[int] = field(default_factory=set)
+    notes: tuple[str, ...] = ()
 
     def add(self, step: Step) -> None:
         """Append a step."""
@@ -67,9 +69,11 @@ class Model:
             self.add_phase(cmath.phase(matrix[0, 0]), guard)
 
     def add_phase(self, phase: float, guard: Predicate = TRUE) -> None:
-        """Multiply by exp(i·phase). Nothing shows the phase of one classical branch."""
+        """Multiply by exp(i·phase). Under a guard, `finish` finds out whether that counts."""
         if guard is TRUE:
             self.phase = wrap_angle(self.phase + wrap_angle(phase))
+        elif phase:
+            self.add(Gate(np.array([[cmath.exp(1j * phase)]]), (), guard=guard))
 
     def measure(
         self, qubit: int, bit: int, guard: Predicate = TRUE, turn: Matrix | None = None
@@ -86,7 +90,7 @@ class Model:
         self.add(Assign(bit, choice(guard, value, is_set(bit))))
 
     def include(self, other: Model, qubits: Sequence[int], guard: Predicate = TRUE) -> None:
-        """Append a model that has no bits, with its qubit i on `qubits[i]`."""
+        """Append a model that has neither bits nor guards, with its qubit i on `qubits[i]`."""
         limits.require("instructions", len(self.steps) + len(other.steps), "the circuit")
         self.add_phase(other.phase, guard)
         moved: dict[int, Step] = {}  # A repeated body is the same few objects over and over.
@@ -127,7 +131,8 @@ class Model:
 
     def finish(self, layout: Layout | None = None) -> Model:
         """Decide what is constant. With a layout, number the qubits as they were before it."""
-        self.steps = _with_constants_folded(self.steps)
+        self.steps, phase = fold_constants(self.steps)
+        self.add_phase(phase)
         last = {qubit: step for step in self.steps for qubit in step.qubits}
         self.ends_measured = {qubit for qubit, step in last.items() if isinstance(step, Measure)}
         if layout is not None:
@@ -143,35 +148,3 @@ class Model:
         swaps = [Gate(SWAP, pair) for pair in swaps_for([starter[q] for q in layout.final])]
         self.steps = [*renumbered(steps, starter), *swaps, *renumbered(readout, owner)]
         self.ends_measured = {owner[qubit] for qubit in self.ends_measured}
-
-
-def _with_constants_folded(steps: Sequence[Step]) -> list[Step]:
-    """Decide the guards that read only bits of known value; a bit not yet written is 0."""
-    unknown: set[int] = set()
-    ones: set[int] = set()
-
-    def value_of(bit: int) -> Predicate:
-        return is_set(bit) if bit in unknown else constant(bit in ones)
-
-    result: list[Step] = []
-    for index, step in enumerate(steps):
-        if isinstance(step, Loop):  # Any bit may change from one round to the next.
-            return [*result, *steps[index:]]
-        if step.guard is not TRUE:
-            step = step._replace(guard=step.guard.substituted(value_of))
-        if step.guard is FALSE:
-            continue
-        if isinstance(step, Measure):
-            unknown.add(step.bit)
-        elif isinstance(step, Assign):
-            step = step._replace(value=step.value.substituted(value_of))
-            if step.value is value_of(step.bit):
-                continue
-            unknown.discard(step.bit)
-            ones.discard(step.bit)
-            if step.value is not FALSE:
-                (ones if step.value is TRUE else unknown).add(step.bit)
-        result.append(step)
-    if not unknown and not any(isinstance(step, Measure) for step in result):
-        return [step for step in result if not (isinstance(step, Assign) and step.bit < 0)]
-    return result

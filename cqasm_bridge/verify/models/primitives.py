@@ -1,4 +1,4 @@
-"""The steps that every program and circuit is reduced to, for comparing.
+"""The five kinds of step that every program and circuit is reduced to.
 
 A step happens where its `guard` holds. Bits below zero are scratch, and no part of an outcome.
 """
@@ -101,6 +101,9 @@ class Loop(NamedTuple):
     qubits: tuple[int, ...]
     guard: Predicate
 
+
+#: A while loop that takes more laps than this counts as endless.
+MOST_LAPS = 100_000
 
 Step = Gate | Measure | Reset | Assign | Loop
 

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from qiskit import circuit as qc
 from qiskit.circuit import library
+from qiskit.circuit.classical import expr
 from qiskit.quantum_info import Clifford, Operator, SparseObservable
 
 from cqasm_bridge import limits
@@ -25,9 +26,9 @@ from cqasm_bridge.qiskit_interop.evolution import commuting_terms, evolution_mat
 from cqasm_bridge.qiskit_interop.standard import control_values, standard_name
 from cqasm_bridge.simulator.matching import CHECKED_QUBITS
 from cqasm_bridge.verify.models.model import Model
-from cqasm_bridge.verify.models.predicates import FALSE, TRUE, Predicate, all_of, is_set
-from cqasm_bridge.verify.models.primitives import SWAP, Evolution, Gate, Loop, Reset
-from cqasm_bridge.verify.models.qiskit_conditions import Scope
+from cqasm_bridge.verify.models.predicates import FALSE, TRUE, Predicate, all_of, constant, is_set
+from cqasm_bridge.verify.models.primitives import SWAP, Evolution, Gate, Loop, Reset, is_plain_gate
+from cqasm_bridge.verify.models.qiskit_conditions import Scope, Variables
 from cqasm_bridge.verify.simulation.states import matrix_of_gates
 
 #: Classes that are their base gate under their controls, and nothing more.
@@ -46,7 +47,7 @@ def qiskit_model(
     circuit: qc.QuantumCircuit, layout: Layout | None, *, follow_formulas: bool = False
 ) -> Model:
     """Return what a circuit does. With a layout, its qubits are numbered as they were before."""
-    if circuit.num_input_vars:
+    if circuit.num_input_vars or circuit.num_captured_vars:
         raise CqasmError("the circuit has input variables, whose values are unknown")
     model = Model(engine="aer", width=circuit.num_qubits)
     frame = _Frame(model, range(circuit.num_qubits), range(circuit.num_clbits))
@@ -73,7 +74,7 @@ class _Walker:
         self._follows_formulas = follow_formulas
         self._depth = 0
         self._scratch = itertools.count(-1, -1)
-        self._variables: dict[Any, list[int]] = {}
+        self._variables = Variables(self._scratch)
         # By identity, with the operation kept alive.
         self._known: dict[int, tuple[object, Model]] = {}
 
@@ -83,7 +84,7 @@ class _Walker:
         model = frame.model
         model.add_phase(float(_bound(circuit.global_phase)), frame.guard)
         wires = dict(zip(circuit.qubits, frame.qubits, strict=True))
-        scope = Scope(dict(zip(circuit.clbits, frame.bits, strict=True)), self._variable)
+        scope = Scope(dict(zip(circuit.clbits, frame.bits, strict=True)), self._variables)
         for position, instruction in enumerate(circuit.data):
             if self._depth == 1:
                 model.origin = position
@@ -95,9 +96,6 @@ class _Walker:
                 bits = [scope.bits[bit] for bit in instruction.clbits]
                 self._add(instruction.operation, frame._replace(qubits=qubits, bits=bits), scope)
         self._depth -= 1
-
-    def _variable(self, variable: Any, width: int) -> list[int]:
-        return self._variables.setdefault(variable, [*islice(self._scratch, width)])
 
     def _add(self, operation: Any, frame: _Frame, scope: Scope) -> None:
         model, qubits, bits, guard, jumps = frame
@@ -112,16 +110,24 @@ class _Walker:
                 for bit, digit in zip(scope.storage(operation.lvalue), digits, strict=True):
                     model.assign(bit, digit, guard)
         elif isinstance(operation, qc.BreakLoopOp | qc.ContinueLoopOp):
-            for bit in jumps[isinstance(operation, qc.ContinueLoopOp) :]:
-                model.assign(bit, TRUE, guard)
-        elif isinstance(operation, qc.ForLoopOp | qc.WhileLoopOp):
-            self._loop(operation, frame, scope)
+            if not jumps:
+                raise CqasmError(f"{quote(operation.name)} stands outside any loop")
+            ended, skipping = jumps
+            if isinstance(operation, qc.BreakLoopOp):
+                model.assign(ended, TRUE, guard)
+            model.assign(skipping, TRUE, guard)
+        elif isinstance(operation, qc.ForLoopOp):
+            self._for_loop(operation, frame, scope)
+        elif isinstance(operation, qc.WhileLoopOp):
+            self._while_loop(operation, frame, scope)
         elif isinstance(operation, qc.BoxOp):
             self.walk(operation.blocks[0], frame)
-        elif isinstance(operation, qc.ControlFlowOp):
+        elif isinstance(operation, qc.IfElseOp | qc.SwitchCaseOp):
             with self._latched(_branch_tests(operation, scope), model) as tests:
                 for test, block in zip(tests, operation.blocks, strict=True):
                     self.walk(block, frame._replace(guard=guard & test))
+        elif isinstance(operation, qc.ControlFlowOp):
+            raise CqasmError(f"the control flow {quote(operation.name)} cannot be compared")
         elif bits:
             self.walk(_definition(operation), frame)
         else:
@@ -137,27 +143,41 @@ class _Walker:
         for bit in bits:
             model.assign(bit, FALSE)
 
-    def _loop(self, loop: Any, frame: _Frame, scope: Scope) -> None:
-        model, (body,) = frame.model, loop.blocks
-        ended, skipping, entered = islice(self._scratch, 3)
-        going = frame.guard & ~is_set(ended)
-        inner = frame._replace(guard=going & ~is_set(skipping), jumps=(ended, skipping))
-        if isinstance(loop, qc.WhileLoopOp):
-            going &= scope.holds(loop.condition)
-            lap = Model(origin=model.origin)
-            lap.assign(entered, going)
-            self.walk(body, inner._replace(model=lap, guard=inner.guard & is_set(entered)))
-            lap.assign(skipping, FALSE)
-            lap.assign(entered, FALSE)
-            model.add(Loop(tuple(lap.steps), tuple(frame.qubits), going))
-        else:
-            indices, variable, _ = loop.params
-            limits.require("instructions", len(indices) * max(len(body), 1), "the circuit")
-            uses_index = isinstance(variable, qc.Parameter) and variable in body.parameters
-            for index in indices:
-                self.walk(body.assign_parameters({variable: index}) if uses_index else body, inner)
-                model.assign(skipping, FALSE)
+    def _lap_frame(self, frame: _Frame) -> _Frame:
+        """Return the frame of a loop's body, which a `break` or a `continue` cuts short."""
+        ended, skipping = islice(self._scratch, 2)
+        guard = frame.guard & ~is_set(ended) & ~is_set(skipping)
+        return frame._replace(guard=guard, jumps=(ended, skipping))
+
+    def _for_loop(self, loop: qc.ForLoopOp, frame: _Frame, scope: Scope) -> None:
+        indices, variable, body = loop.params
+        if not isinstance(indices, range | tuple | list):
+            raise CqasmError(f"a loop over {quote(indices)} cannot be compared")
+        limits.require("instructions", len(indices) * max(len(body), 1), "the circuit")
+        model, inner = frame.model, self._lap_frame(frame)
+        ended, skipping = inner.jumps
+        is_angle = isinstance(variable, qc.Parameter) and variable in body.parameters
+        counter = scope.storage(variable) if isinstance(variable, expr.Var) else []
+        for index in indices:
+            if counter and not 0 <= index < 2 ** len(counter):
+                raise CqasmError(f"the loop variable {quote(variable.name)} cannot hold {index}")
+            for place, bit in enumerate(counter):
+                model.assign(bit, constant(index >> place & 1))
+            self.walk(body.assign_parameters({variable: index}) if is_angle else body, inner)
+            model.assign(skipping, FALSE)
         model.assign(ended, FALSE)
+
+    def _while_loop(self, loop: qc.WhileLoopOp, frame: _Frame, scope: Scope) -> None:
+        inner, entered = self._lap_frame(frame), next(self._scratch)
+        ended, skipping = inner.jumps
+        going = frame.guard & ~is_set(ended) & scope.holds(loop.condition)
+        lap = Model(origin=frame.model.origin)
+        lap.assign(entered, going)
+        self.walk(loop.blocks[0], inner._replace(model=lap, guard=inner.guard & is_set(entered)))
+        lap.assign(skipping, FALSE)
+        lap.assign(entered, FALSE)
+        frame.model.add(Loop(tuple(lap.steps), tuple(frame.qubits), going))
+        frame.model.assign(ended, FALSE)
 
     def _operation(self, operation: Any) -> Model:
         """Return an operation that has no bits, on its own qubits."""
@@ -193,7 +213,8 @@ class _Walker:
     def _circuit(self, circuit: qc.QuantumCircuit) -> Model:
         model = Model()
         self.walk(circuit, _Frame(model, range(circuit.num_qubits)))
-        return model
+        # Without bits, any control flow in it is decided already.
+        return model if all(map(is_plain_gate, model.steps)) else model.finish()
 
     def _annotated(self, operation: qc.AnnotatedOperation) -> Model:
         width = operation.base_op.num_qubits

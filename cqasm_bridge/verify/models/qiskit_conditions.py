@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from qiskit.circuit import ClassicalRegister, Clbit
@@ -36,13 +37,31 @@ _BITWISE: dict[str, Callable[[Sequence[Predicate]], Predicate]] = {
 }
 
 
+class Variables:
+    """The scratch bits that hold each of a circuit's classical variables."""
+
+    def __init__(self, scratch: Iterator[int]) -> None:
+        self._scratch = scratch
+        self._bits: dict[expr.Var, list[int]] = {}
+
+    def to_write(self, variable: expr.Var) -> list[int]:
+        """Return a variable's bits, which it gets when it is first written."""
+        if variable not in self._bits:
+            self._bits[variable] = [*islice(self._scratch, _width(variable))]
+        return self._bits[variable]
+
+    def require_value(self, variable: expr.Var) -> None:
+        """Refuse to read a variable that nothing has written."""
+        if variable not in self._bits:
+            raise CqasmError(f"the variable {quote(variable.name)} is read before it has a value")
+
+
 class Scope:
     """The bits of one circuit or block, and the variables of the whole."""
 
-    def __init__(self, bits: Mapping[Clbit, int], variable: Callable[[Any, int], list[int]]):
-        """`variable` gives the scratch bits that hold a variable of some width."""
+    def __init__(self, bits: Mapping[Clbit, int], variables: Variables) -> None:
         self.bits = bits
-        self._variable = variable
+        self._variables = variables
 
     def holds(self, condition: Any) -> Predicate:
         """Return where the condition of an `if_test` or a loop is true."""
@@ -57,9 +76,8 @@ class Scope:
         if isinstance(target, ClassicalRegister):
             return [self.bits[bit] for bit in target]
         if isinstance(target, expr.Var):
-            standalone = target.standalone
             return (
-                self._variable(target, _width(target)) if standalone else self.storage(target.var)
+                self._variables.to_write(target) if target.standalone else self.storage(target.var)
             )
         if isinstance(target, expr.Index) and isinstance(target.index, expr.Value):
             return [self.storage(target.target)[target.index.value]]
@@ -67,6 +85,8 @@ class Scope:
 
     def value(self, node: Any) -> Digits:
         """Return a bit, a register or an expression as a number."""
+        if isinstance(node, expr.Var) and node.standalone:
+            self._variables.require_value(node)
         if not isinstance(node, expr.Expr) or isinstance(node, expr.Var):
             return [is_set(bit) for bit in self.storage(node)]
         width = _width(node)
@@ -80,7 +100,7 @@ class Scope:
             return [self.holds(node.operand)] if is_test else self.value(node.operand)
         if isinstance(node, expr.Index):
             return self._shifted(node.target, node.index, -1)
-        name = node.op.name
+        name = node.op.name if isinstance(node, expr.Unary | expr.Binary) else type(node).__name__
         if name in ("BIT_NOT", "LOGIC_NOT"):
             return [~digit for digit in self.value(node.operand)]
         if name in _BITWISE:
@@ -95,7 +115,7 @@ class Scope:
             return total(self.value(node.left), self.value(node.right))
         if name == "SUB":
             return total(self.value(node.left), [~d for d in self.value(node.right)], TRUE)
-        raise CqasmError(f"the expression {quote(node)} cannot be compared")
+        raise CqasmError(f"an expression with {name} in it cannot be compared")
 
     def _shifted(self, operand: Any, distance: Any, direction: int) -> Digits:
         digits = list(self.value(operand))

@@ -6,15 +6,27 @@ each. It joins the state again when a gate acts on it.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cqasm_bridge.ir.rotation import Matrix
+from cqasm_bridge.simulator.amplitudes import part
 from cqasm_bridge.verify.budget import Budget, DoesNotFit
 from cqasm_bridge.verify.models.predicates import Predicate
-from cqasm_bridge.verify.models.primitives import PAULI_X, Assign, Gate, Loop, Measure, Reset, Step
+from cqasm_bridge.verify.models.primitives import (
+    MOST_LAPS,
+    PAULI_X,
+    Assign,
+    Gate,
+    Loop,
+    Measure,
+    Reset,
+    Step,
+)
 from cqasm_bridge.verify.simulation.states import apply_gate, cost_of
 
 Column = NDArray[np.bool_]
@@ -23,7 +35,6 @@ Column = NDArray[np.bool_]
 _NEGLIGIBLE = 1e-26
 #: What sorting and grouping take for each branch.
 _ROW_BYTES = 100
-_MOST_LAPS = 100_000
 
 
 class Branches:
@@ -43,6 +54,8 @@ class Branches:
         live: Sequence[int],
         budget: Budget,
         sampling: tuple[int, np.random.Generator] | None = None,
+        *,
+        is_recorded: bool = False,
     ) -> None:
         self.states, self.live = state.copy(), list(live)
         self.settled: dict[int, Column] = {}
@@ -50,6 +63,9 @@ class Branches:
         self.shots = np.array([sampling[0] if sampling else 0])
         self._rng = sampling[1] if sampling else None
         self._budget = budget
+        #: The adjoint of each change to `states`, for `pull_back`; None if they are not kept.
+        self._adjoints: list[Callable[[Matrix], Matrix]] | None = [] if is_recorded else None
+        self._recorded_bytes = 0
 
     def run(self, steps: Sequence[Step], stage: str | None = None) -> None:
         """Take the steps."""
@@ -68,6 +84,23 @@ class Branches:
                 self._gate(step, chosen)
             else:
                 self._collapse(step, chosen)
+
+    def pull_back(self, rows: Matrix) -> Matrix:
+        """Take rows in the shape of `states` back to the input, by the adjoint of each step."""
+        if self._adjoints is None:
+            raise DoesNotFit("the way back does not fit in simulator memory", "simulator_bytes")
+        for adjoint in reversed(self._adjoints):
+            self._budget.spend(2 * rows.size)
+            rows = adjoint(rows)
+        return rows
+
+    def arrange(self, qubits: Sequence[int]) -> None:
+        """Make the state hold exactly these qubits, the first as its lowest bit."""
+        for qubit in qubits:
+            self.make_live(qubit)
+        axes = [0, *(len(qubits) - self.live.index(qubit) for qubit in reversed(qubits))]
+        self.states, self.live = _transposed(axes, self.states), list(qubits)
+        self._record(partial(_transposed, np.argsort(axes).tolist()))
 
     def column(self, table: Mapping[int, Column], key: int) -> Column:
         """Return a bit or a settled qubit in every branch."""
@@ -88,10 +121,19 @@ class Branches:
         rows, size = self.states.shape
         self._require_room(rows, 2 * size)
         wider = np.zeros((rows, 2, size), dtype=np.complex128)
-        wider[np.arange(rows), self.column(self.settled, qubit).astype(int)] = self.states
+        halves = np.arange(rows), self.column(self.settled, qubit).astype(int)
+        wider[halves] = self.states
+        self._record(lambda back: back.reshape(rows, 2, size)[halves], 16 * rows)
         self.states = wider.reshape(rows, -1)
         self.live.append(qubit)
         self.settled.pop(qubit, None)
+
+    def _record(self, adjoint: Callable[[Matrix], Matrix], size: int = 0) -> None:
+        self._recorded_bytes += size
+        if self._recorded_bytes > self._budget.most_bytes:
+            self._adjoints = None
+        if self._adjoints is not None:
+            self._adjoints.append(adjoint)
 
     def _where(self, predicate: Predicate) -> Column:
         never = np.zeros(len(self.states), dtype=bool)
@@ -108,11 +150,10 @@ class Branches:
         targets = gate.qubits[gate.controls :]
         for qubit in targets:
             self.make_live(qubit)
-        states = self.states if chosen.all() else self.states[chosen]
         positions = [self.live.index(qubit) for qubit in (*controls, *targets)]
-        apply_gate(states, gate._replace(controls=len(controls)), positions)
-        if states is not self.states:
-            self.states[chosen] = states
+        gate = gate._replace(controls=len(controls))
+        _applied(gate, positions, chosen, self.states)
+        self._record(lambda back: _applied(gate.adjoint(), positions, chosen, back), len(chosen))
 
     def _collapse(self, step: Measure | Reset, chosen: Column) -> None:
         (qubit,) = step.qubits
@@ -152,6 +193,8 @@ class Branches:
             states = halves[source]
             collapsed = np.flatnonzero(chosen[source])
             states[collapsed, :, 1 - outcome[collapsed]] = 0
+        split = _Split(self.states.shape, position, source, outcome, chosen)
+        self._record(split.adjoint, 17 * len(source))
         self._select(source, np.ascontiguousarray(states).reshape(len(source), -1))
         self.shots = shots[source, outcome]
         if qubit not in self.live:
@@ -169,7 +212,7 @@ class Branches:
             self._merge()
 
     def _loop(self, loop: Loop) -> None:
-        for _ in range(_MOST_LAPS):
+        for _ in range(MOST_LAPS):
             if np.linalg.norm(self.states[self._where(loop.guard)]) ** 2 < 1e-20:
                 return
             self.run(loop.body)
@@ -179,16 +222,19 @@ class Branches:
         """Keep each mixed state in as few rows as its rank, so that repeats do not multiply."""
         if self._rng is not None or len(self.states) == 1:
             return
-        sources, blocks = [], []
+        sources, blocks, mixings = [], [], []
         for rows in groups_of([*self.bits.values(), *self.settled.values()], len(self.states)):
             block = self.states[rows]
+            mixing, kept = np.ones((len(rows), 1, 1)), np.ones((len(rows), 1), dtype=bool)
             if rows.shape[1] > 1:
                 self._budget.spend(block.size * (4 + min(block.shape[1:]) // 4))
-                _, weights, basis = np.linalg.svd(block, full_matrices=False)
-                group, rank = np.nonzero(weights**2 > _NEGLIGIBLE)
-                block, rows = weights[group, rank, None] * basis[group, rank], rows[group, :1]
-            sources.append(rows.ravel())
-            blocks.append(block.reshape(rows.size, self.states.shape[1]))
+                mixing, weights, basis = np.linalg.svd(block, full_matrices=False)
+                block, kept = weights[:, :, None] * basis, weights**2 > _NEGLIGIBLE
+            sources.append(rows[np.nonzero(kept)[0], 0])
+            blocks.append(block[kept])
+            mixings.append(_Mixing(rows, mixing, kept))
+        size = sum(mixing.matrices.nbytes + mixing.rows.nbytes for mixing in mixings)
+        self._record(partial(_unmerged, mixings), size)
         self._select(np.concatenate(sources), np.concatenate(blocks))
 
     def _select(self, source: NDArray[np.intp], states: Matrix) -> None:
@@ -201,6 +247,59 @@ class Branches:
         extra = (_ROW_BYTES + len(self.bits) + len(self.settled)) * (rows - 1)
         subject = "the measurement branches" if rows > 1 else "the active qubits"
         self._budget.require_bytes(16 * rows * size + extra, subject)
+
+
+def _applied(gate: Gate, positions: Sequence[int], chosen: Column, states: Matrix) -> Matrix:
+    """Apply a gate to the chosen rows, in place."""
+    rows = states if chosen.all() else states[chosen]
+    apply_gate(rows, gate, positions)
+    if rows is not states:
+        states[chosen] = rows
+    return states
+
+
+def _transposed(axes: Sequence[int], states: Matrix) -> Matrix:
+    return np.ascontiguousarray(part(states, {}).transpose(axes)).reshape(len(states), -1)
+
+
+class _Split(NamedTuple):
+    """How a measurement made new rows: the row that each came from, and its outcome."""
+
+    shape: tuple[int, ...]
+    position: int
+    source: NDArray[np.intp]
+    outcome: NDArray[np.intp]
+    chosen: Column
+
+    def adjoint(self, back: Matrix) -> Matrix:
+        rows = np.zeros(self.shape, dtype=np.complex128)
+        halves = rows.reshape(len(rows), -1, 2, 1 << self.position)
+        if self.chosen.all():  # The qubit has left the state.
+            halves[self.source, :, self.outcome] = back.reshape(len(back), -1, halves.shape[3])
+            return rows
+        back = back.reshape(len(back), *halves.shape[1:])
+        for value in (0, 1):
+            has_it = ~self.chosen[self.source] | (self.outcome == value)
+            halves[self.source[has_it], :, value] = back[has_it, :, value]
+        return rows
+
+
+class _Mixing(NamedTuple):
+    """How groups of rows were merged: the old rows are the matrices times the new ones."""
+
+    rows: NDArray[np.intp]
+    matrices: NDArray[Any]
+    kept: NDArray[np.bool_]
+
+
+def _unmerged(mixings: Sequence[_Mixing], back: Matrix) -> Matrix:
+    count, size = sum(mixing.rows.size for mixing in mixings), back.shape[1]
+    states, start = np.zeros((count, size), dtype=np.complex128), 0
+    for rows, matrices, kept in mixings:
+        merged, stop = np.zeros((*kept.shape, size), np.complex128), start + int(kept.sum())
+        merged[kept], start = back[start:stop], stop
+        states[rows] = matrices @ merged
+    return states
 
 
 def groups_of(columns: Sequence[Column], count: int) -> Iterator[NDArray[np.intp]]:

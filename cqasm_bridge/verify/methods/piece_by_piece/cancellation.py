@@ -1,280 +1,170 @@
-"""Cancels two circuits against each other from one end.
+"""Chooses the moves that cancel two circuits against each other from one end.
 
-With A and B the gates taken so far, A·B† is kept as a product of small clusters. A move joins a few
-clusters, takes from both circuits every gate that lies within them, and splits off the qubits that
-factor out. Where the circuits do the same, the clusters stay small at any width.
+Take `CNOT a, b` against `H b; CZ a, b; H b`. At first each qubit is a cluster of its own, which
+holds the identity.
+
+1. The second circuit's `H b` lies within b's cluster, and is multiplied into it.
+2. Now both circuits have a gate ready that joins a and b, so the two clusters are joined. Every
+   gate that lies within them is multiplied in: `CNOT` from one side, `CZ` and `H` from the other.
+3. The product is the identity, which factors, so a and b are clusters of their own again.
+
+Where the circuits do the same, the clusters so stay small at any width. Those were *matched* moves.
+When none is left, we try a gate that only one circuit has ready, such as a SWAP, and then we look
+ahead through further clusters.
 """
 
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
-from typing import NamedTuple, TypeGuard
+from collections.abc import Callable, Iterable, Iterator
 
-import numpy as np
-
-from cqasm_bridge.verify.budget import CALL_COST, Budget
-from cqasm_bridge.verify.methods.piece_by_piece.clusters import (
-    Cluster,
-    distance_up_to_phase,
-    factorised,
-    joined_clusters,
-    multiply,
-    passed_through,
+from cqasm_bridge.verify.budget import CALL_COST
+from cqasm_bridge.verify.methods.piece_by_piece.clusters import Cluster, passed_through
+from cqasm_bridge.verify.methods.piece_by_piece.difference import (
+    FIRST,
+    SECOND,
+    SIDES,
+    Difference,
+    Move,
+    distinct,
 )
+from cqasm_bridge.verify.methods.piece_by_piece.wires import BACK, FRONT, is_small_gate
 from cqasm_bridge.verify.models.predicates import TRUE, Predicate
-from cqasm_bridge.verify.models.primitives import Gate, Step, is_plain_gate
+from cqasm_bridge.verify.models.primitives import Step, is_plain_gate
 
-#: Looking ahead from one gate tries at most this many sets of clusters, of this many qubits.
+#: A search from one cluster tries at most this many sets of clusters, of this many qubits.
 _MOST_TRIALS, _WIDEST_TRIAL = 16, 6
-#: A wider gate can only cancel against its like.
-_WIDEST_GATE = 8
 
 
-class Wires:
-    """The steps of one circuit that are still to be taken, wire by wire."""
+class Cancellation:
+    """One attempt at a difference.
 
-    def __init__(self, steps: Sequence[Step], qubits: Iterable[int]) -> None:
-        self.steps = steps
-        self._queues: dict[int, list[int]] = {qubit: [] for qubit in qubits}
-        for index, step in enumerate(steps):
-            for qubit in step.qubits:
-                self._queues[qubit].append(index)
-        #: How many steps of each wire have been taken from the front, and from the back.
-        self.taken = dict.fromkeys(self._queues, 0), dict.fromkeys(self._queues, 0)
-
-    def next_index(self, wire: int, end: int, skipped: int = 0) -> int | None:
-        """Return the next step of a wire from one end, 0 being the front."""
-        queue, count = self._queues[wire], self.taken[end][wire] + skipped
-        if count + self.taken[1 - end][wire] >= len(queue):
-            return None
-        return queue[~count if end else count]
-
-    def parts(self) -> tuple[list[Step], list[Step], list[Step]]:
-        """Return the steps taken from the front, those that remain, and those from the back."""
-        parts: tuple[set[int], ...] = (set(), set(), set())
-        for wire, queue in self._queues.items():
-            cuts = (0, self.taken[0][wire], len(queue) - self.taken[1][wire], len(queue))
-            for indices, (start, stop) in zip(parts, pairwise(cuts), strict=True):
-                indices.update(queue[start:stop])
-        front, rest, back = ([self.steps[i] for i in sorted(indices)] for indices in parts)
-        return front, rest, back
-
-
-class _Trial(NamedTuple):
-    """A move that has not been made yet.
-
-    Attributes:
-        taken: For each side, how many steps it takes from each wire.
-        joining: For each side, whether it takes a gate that joins clusters.
+    Args:
+        widest: The qubits in the largest cluster that a move may leave.
+        is_bold: Whether looking ahead may settle for a move that makes a cluster grow.
     """
 
-    before: Sequence[Cluster]
-    after: Sequence[Cluster]
-    taken: Sequence[Mapping[int, int]]
-    joining: Sequence[bool] = ()
-    rounded: float = 0.0
+    def __init__(self, difference: Difference, widest: int, *, is_bold: bool) -> None:
+        self._difference, self._widest, self._is_bold = difference, widest, is_bold
 
-    @property
-    def is_free(self) -> bool:
-        """Whether it makes progress, and leaves no more entangled than before."""
-        return len(self.after) >= len(self.before) and any(any(t.values()) for t in self.taken)
-
-
-class Sweep:
-    """The clusters at one end of two circuits.
-
-    Attributes:
-        rounded: The sum of the norms that splitting has rounded away.
-    """
-
-    def __init__(
-        self,
-        sides: Sequence[Wires],
-        end: int,
-        qubits: Sequence[int],
-        tolerance: float,
-        budget: Budget,
-    ) -> None:
-        self._sides, self._end = sides, end
-        self._tolerance, self._budget = tolerance, budget
-        singles = {q: Cluster(((q,), (q,)), np.eye(2, dtype=np.complex128)) for q in qubits}
-        self._clusters = singles, dict(singles)
-        self.rounded = 0.0
-        self._widest, self._is_bold = 0, False
-        self._progress, self._length = 0, sum(len(s.qubits) for side in sides for s in side.steps)
-        #: Wires of the first circuit to look at again: for plain moves, free ones, and searching.
-        self._agenda: list[dict[int, None]] = [{}, {}, {}]
-
-    def clusters(self) -> list[Cluster]:
-        """Return the factors of the difference."""
-        return _distinct(self._clusters[0].values())
-
-    def run(self, widest: int, *, is_bold: bool) -> None:
-        """Make moves until none is left.
-
-        A move may leave a cluster of `widest` qubits if both sides have a joining gate ready in
-        it; when bold, also if looking ahead finds such gates.
-        """
-        self._widest, self._is_bold = widest, is_bold
+    def run(self) -> None:
+        """Make moves until none is left."""
+        difference = self._difference
         # Searching is bounded by the length of the circuits, and not only by the user's limit.
-        floor = self._budget.work_left - CALL_COST * (100_000 + 50 * self._length)
+        floor = difference.budget.work_left - CALL_COST * (100_000 + 50 * difference.length)
         progress = -1
-        while progress < self._progress:
-            progress = self._progress
-            self._agenda = [dict.fromkeys(reversed(self._clusters[0])) for _ in self._agenda]
-            while any(self._agenda) and self._budget.work_left > floor:
-                level = next(level for level, wires in enumerate(self._agenda) if wires)
-                cluster = self._clusters[0][self._agenda[level].popitem()[0]]
-                trial = self._search(cluster, level) if level else self._plain_move(cluster)
-                if trial:
-                    self._commit(trial)
+        while progress < difference.progress:
+            progress = difference.progress
+            self._visit_every_cluster(floor)
 
-    def _commit(self, trial: _Trial) -> None:
-        self.rounded += trial.rounded
-        for side, taken in zip(self._sides, trial.taken, strict=True):
-            for wire, count in taken.items():
-                side.taken[self._end][wire] += count
-                self._progress += count
-        for cluster in trial.after:
-            for table, wires in zip(self._clusters, cluster.wires, strict=True):
-                table.update(dict.fromkeys(wires, cluster))
-            for agenda in self._agenda:
-                agenda[cluster.wires[0][0]] = None
-        self._budget.show("piece by piece", self._progress / self._length)
+    def _visit_every_cluster(self, floor: int) -> None:
+        """Try the cheapest kind of move that has a wire due. A changed cluster is due anew."""
+        difference = self._difference
+        kinds = (self._matched_move, self._one_sided_move, self._move_by_looking_ahead)
+        due: dict[Callable[[Cluster], Move | None], dict[int, None]] = {
+            kind: dict.fromkeys(reversed(difference.cluster_of[FIRST])) for kind in kinds
+        }
+        while any(due.values()) and difference.budget.work_left > floor:
+            find_move, wires = next((kind, wires) for kind, wires in due.items() if wires)
+            wire, _ = wires.popitem()
+            if move := find_move(difference.cluster_of[FIRST][wire]):
+                difference.make(move)
+                changed = dict.fromkeys(cluster.wires[FIRST][0] for cluster in move.after)
+                for wires in due.values():
+                    wires.update(changed)
 
-    def _ready(self, side: int, cluster: Cluster) -> Iterator[Step]:
-        """Yield the next steps on a cluster's wires that are next on all their wires."""
-        wires = self._sides[side]
-        for wire in cluster.wires[side]:
-            index = wires.next_index(wire, self._end)
-            if index is not None:
-                step = wires.steps[index]
-                if all(wires.next_index(other, self._end) == index for other in step.qubits):
-                    yield step
-
-    def _touched(self, side: int, step: Step) -> list[Cluster]:
-        return _distinct(self._clusters[side][qubit] for qubit in step.qubits)
-
-    def _plain_move(self, cluster: Cluster) -> _Trial | None:
-        """Take gates within the cluster, or a step that both circuits have ready."""
-        ready = [(side, step) for side in (0, 1) for step in self._ready(side, cluster)]
+    def _matched_move(self, cluster: Cluster) -> Move | None:
+        """Take the gates within the cluster, or a step that both circuits have ready."""
+        difference = self._difference
+        ready = [(side, step) for side in SIDES for step in difference.ready(side, cluster)]
         for side, step in ready:
-            if _is_small_gate(step, TRUE) and len(self._touched(side, step)) == 1:
-                return self._try([cluster])
+            if is_small_gate(step) and len(difference.touched(side, step)) == 1:
+                return difference.move_within([cluster])
         for side, step in ready:
-            touched = self._touched(side, step)
-            if _is_small_gate(step, TRUE):
-                fits = _size(touched) <= max(self._widest + 1, len(step.qubits))
-                if fits and self._has_partner(1 - side, touched):
-                    trial = self._try(touched)
-                    if _largest(trial) <= max(self._widest, len(step.qubits)):
-                        return trial
-            elif not side and (twin := self._twins(step, touched)):
-                return twin
+            if is_small_gate(step):
+                move = self._joining(side, step)
+            else:
+                move = self._with_its_twin(step) if side == FIRST else None
+            if move:
+                return move
         return None
 
-    def _has_partner(self, side: int, clusters: Sequence[Cluster]) -> bool:
-        wires = {wire for cluster in clusters for wire in cluster.wires[side]}
-        return any(
-            _is_small_gate(step, TRUE) and len(step.qubits) > 1 and wires.issuperset(step.qubits)
-            for cluster in clusters
-            for step in self._ready(side, cluster)
-        )
-
-    def _twins(self, step: Step, clusters: Sequence[Cluster]) -> _Trial | None:
-        """Take a measurement, a reset or a wide gate from both circuits at once."""
-        if self._end and not is_plain_gate(step):
+    def _joining(self, side: int, gate: Step) -> Move | None:
+        """Join a gate's clusters, if the other circuit has a gate ready between them too."""
+        difference, other = self._difference, SECOND if side == FIRST else FIRST
+        clusters = difference.touched(side, gate)
+        if _size(clusters) > max(self._widest + 1, len(gate.qubits)):
             return None
-        for twin in self._ready(1, clusters[0]):
+        wires = {wire for cluster in clusters for wire in cluster.wires[other]}
+        steps = (step for cluster in clusters for step in difference.ready(other, cluster))
+        if not any(is_small_gate(s) and len(s.qubits) > 1 and wires >= {*s.qubits} for s in steps):
+            return None
+        move = difference.move_within(clusters)
+        return move if move.widest <= max(self._widest, len(gate.qubits)) else None
+
+    def _with_its_twin(self, step: Step) -> Move | None:
+        """Take a measurement, a reset or a wide gate from both circuits at once."""
+        difference = self._difference
+        if difference.end == BACK and not is_plain_gate(step):
+            return None
+        clusters = difference.touched(FIRST, step)
+        for twin in difference.ready(SECOND, clusters[0]):
             if type(twin) is type(step) and twin.guard is step.guard:
                 after, error = passed_through(clusters, step, twin)
-                if error <= self._tolerance:
+                if error <= difference.tolerance:
                     taken = [dict.fromkeys(each.qubits, 1) for each in (step, twin)]
-                    return _Trial(clusters, after, taken, rounded=error)
+                    return Move(clusters, after, taken, error)
         return None
 
-    def _search(self, cluster: Cluster, level: int) -> _Trial | None:
-        """Look for a move that needs no partner. Level 2 looks ahead through more clusters."""
+    def _one_sided_move(self, cluster: Cluster) -> Move | None:
+        """Take a gate that has no partner, if that leaves the difference no more entangled."""
+        moves = self._trials(cluster, looks_ahead=False)
+        return next((move for move, _ in moves if self._is_free(move)), None)
+
+    def _move_by_looking_ahead(self, cluster: Cluster) -> Move | None:
+        """The same, with the clusters of whichever gates stood in the way."""
+        growing = None
+        for move, guard in self._trials(cluster, looks_ahead=True):
+            if self._is_free(move):
+                return move
+            if not growing and guard is TRUE and move.both_join and move.widest <= self._widest:
+                growing = move
+        return growing if self._is_bold else None
+
+    def _is_free(self, move: Move) -> bool:
+        is_exact = move.rounded <= self._difference.tolerance * _WIDEST_TRIAL
+        return is_exact and len(move.after) >= len(move.before) and move.progress > 0
+
+    def _trials(self, cluster: Cluster, *, looks_ahead: bool) -> Iterator[tuple[Move, Predicate]]:
+        """Yield the moves that start from a gate that is ready on a cluster, the nearest first."""
+        difference = self._difference
+        # A guard reads measurements, which only the front has passed.
         queue = deque(
-            (self._touched(side, step), step.guard)
-            for side in (0, 1)
-            for step in self._ready(side, cluster)
-            if _is_small_gate(step, TRUE if self._end else step.guard)
+            (difference.touched(side, step), step.guard)
+            for side in SIDES
+            for step in difference.ready(side, cluster)
+            if is_small_gate(step, step.guard if difference.end == FRONT else TRUE)
         )
-        seen: set[object] = set()
-        fallback = None
-        while queue and len(seen) < _MOST_TRIALS:
+        tried: set[object] = set()
+        while queue and len(tried) < _MOST_TRIALS:
             clusters, guard = queue.popleft()
-            key = frozenset(map(id, clusters)), guard
-            if key in seen or _size(clusters) > _WIDEST_TRIAL:
-                continue
-            seen.add(key)
-            trial = self._try(clusters, guard)
-            if trial.is_free and trial.rounded <= self._tolerance * _WIDEST_TRIAL:
-                return trial
-            if guard is TRUE and all(trial.joining) and _largest(trial) <= self._widest:
-                fallback = fallback or trial
-            if level > 1:
-                queue += ((wider, guard) for wider in self._widened(trial))
-        return fallback if self._is_bold and level > 1 else None
+            key = frozenset(each.wires for each in clusters), guard
+            if key not in tried and _size(clusters) <= _WIDEST_TRIAL:
+                tried.add(key)
+                move = difference.move_within(clusters, guard)
+                yield move, guard
+                if looks_ahead:
+                    queue += ((wider, guard) for wider in self._widened(move))
 
-    def _widened(self, trial: _Trial) -> Iterator[list[Cluster]]:
-        """Yield the trial's clusters with those of each gate that stopped it."""
-        for side, (wires, taken) in enumerate(zip(self._sides, trial.taken, strict=True)):
-            for wire, count in taken.items():
-                if (index := wires.next_index(wire, self._end, count)) is not None:
-                    yield _distinct([*trial.before, *self._touched(side, wires.steps[index])])
-
-    def _try(self, clusters: Sequence[Cluster], guard: Predicate = TRUE) -> _Trial:
-        """Take every gate with this guard that lies within the clusters."""
-        whole = joined_clusters(clusters)
-        taken = [dict.fromkeys(wires, 0) for wires in whole.wires]
-        joining, count = [False, False], 4 * whole.size
-        for side in (0, 1):
-            for gate in self._gates_within(side, taken[side], guard):
-                multiply(whole, side, gate, inverted=bool(self._end))
-                if not joining[side] and len(gate.qubits) > 1:
-                    joining[side] = len(self._touched(side, gate)) > 1
-                count += 1
-        self._budget.spend(count * (CALL_COST // 2 + whole.matrix.size))
-        if guard is TRUE:
-            after, rounded = factorised(whole, self._tolerance)
-            return _Trial(clusters, after, taken, joining, rounded)
-        # The difference must be the same whether the branch is taken or not.
-        error = distance_up_to_phase(whole.matrix, joined_clusters(clusters).matrix)
-        return _Trial(clusters, clusters, taken, joining, error)
-
-    def _gates_within(self, side: int, taken: dict[int, int], guard: Predicate) -> Iterator[Gate]:
-        """Yield, in order, the gates that come next on these wires alone, and count them."""
-        wires, end = self._sides[side], self._end
-        heads = {wire: wires.next_index(wire, end) for wire in taken}
-        pending = list(taken)
-        while pending:
-            index = heads[pending.pop()]
-            if index is None:
-                continue
-            step = wires.steps[index]
-            if _is_small_gate(step, guard) and all(heads.get(q) == index for q in step.qubits):
-                yield step
-                for wire in step.qubits:
-                    taken[wire] += 1
-                    heads[wire] = wires.next_index(wire, end, taken[wire])
-                pending += step.qubits
-
-
-def _is_small_gate(step: Step, guard: Predicate) -> TypeGuard[Gate]:
-    return type(step) is Gate and step.guard is guard and len(step.qubits) <= _WIDEST_GATE
-
-
-def _distinct(clusters: Iterable[Cluster]) -> list[Cluster]:
-    return list({id(cluster): cluster for cluster in clusters}.values())
+    def _widened(self, move: Move) -> Iterator[list[Cluster]]:
+        """Yield a move's clusters together with those of each step that stopped it."""
+        difference = self._difference
+        for side in SIDES:
+            for wire, count in move.taken[side].items():
+                step = difference.sides[side].upcoming(difference.end, wire, count)
+                if step is not None:
+                    yield distinct([*move.before, *difference.touched(side, step)])
 
 
 def _size(clusters: Iterable[Cluster]) -> int:
     return sum(cluster.size for cluster in clusters)
-
-
-def _largest(trial: _Trial) -> int:
-    return max(cluster.size for cluster in trial.after)

@@ -1,6 +1,6 @@
 """Compares circuits of any width piece by piece, global phase included.
 
-Two sweeps cancel the circuits against each other, from the front and from the back. What they leave
+The circuits are cancelled against each other, from the front and from the back. What that leaves
 is the core: phases alone if the circuits are equal, and a few qubits around a real difference.
 Measurements, resets and conditions are fences that must match.
 """
@@ -17,8 +17,12 @@ from typing import NamedTuple
 from cqasm_bridge.ir.fragment import swaps_for
 from cqasm_bridge.ir.rotation import wrap_angle
 from cqasm_bridge.verify.budget import Budget, DoesNotFit
-from cqasm_bridge.verify.methods.finding import Finding
-from cqasm_bridge.verify.methods.piece_by_piece.cancellation import Sweep, Wires
+from cqasm_bridge.verify.methods.finding import Finding, finding_at
+from cqasm_bridge.verify.methods.piece_by_piece.cancellation import Cancellation
+from cqasm_bridge.verify.methods.piece_by_piece.difference import Difference
+from cqasm_bridge.verify.methods.piece_by_piece.wires import BACK, FRONT, Wires
+from cqasm_bridge.verify.methods.random_states import distance_on_states
+from cqasm_bridge.verify.methods.unitary import unitary_distance
 from cqasm_bridge.verify.models.model import Model
 from cqasm_bridge.verify.models.predicates import FALSE, TRUE, Predicate, choice, is_set
 from cqasm_bridge.verify.models.primitives import (
@@ -34,11 +38,25 @@ from cqasm_bridge.verify.models.primitives import (
 )
 from cqasm_bridge.verify.options import TOLERANCE
 from cqasm_bridge.verify.pair import Pair, Side
-from cqasm_bridge.verify.simulation.states import Circuits, Distance, distance_between
+from cqasm_bridge.verify.simulation.distance import Circuits, Distance
 
-#: For each sweep in turn: its end, the widest cluster, and whether it is bold.
-_STAGES = [(end, *stage) for stage in ((4, False), (4, True), (6, True)) for end in (0, 1)]
-#: A core this small is simulated at once, in place of sweeping on.
+
+class _Stage(NamedTuple):
+    """One cancellation: its end, and the arguments of `Cancellation`."""
+
+    end: int
+    widest: int
+    is_bold: bool
+
+
+_STAGES = [
+    _Stage(end, widest, is_bold)
+    for widest, is_bold in ((4, False), (4, True), (6, True))
+    for end in (FRONT, BACK)
+]
+#: Phases that measurement hides show only once we have come all the way from the front.
+_STAGES_FROM_THE_FRONT = [*sorted(_STAGES), *_STAGES[-2:]]
+#: A core this small is simulated at once, in place of cancelling on.
 _SMALL_CORE = 12
 _MOST_UNITARY_QUBITS = 5
 
@@ -68,7 +86,7 @@ def compare_piecewise(pair: Pair, budget: Budget) -> Finding:
     """Decide a pair, unless the circuits are too unlike for their pieces to be matched."""
     # The core is stated on the first circuit's wires, where idle ancillas are known to be |0>.
     sides = sorted(pair.sides, key=lambda side: side.model.is_transpiled)
-    circuits = [[*side.steps, *side.readout * (not pair.same_readout)] for side in sides]
+    circuits = [side.steps if pair.same_readout else [*side.steps, *side.readout] for side in sides]
     if not pair.is_static:
         circuits, outputs = zip(*map(_with_named_records, circuits), strict=True)
         if outputs[0] != outputs[1]:
@@ -86,12 +104,11 @@ def _smallest_core(
     circuits: Sequence[Sequence[Step]], pair: Pair, rounding: float, budget: Budget
 ) -> _Core:
     wires = [Wires(steps, pair.qubits) for steps in circuits]
-    sweeps = [Sweep(wires, end, pair.qubits, rounding, budget) for end in (0, 1)]
+    ends = [Difference(wires, end, pair.qubits, rounding, budget) for end in (FRONT, BACK)]
     best = None
-    # Phases that measurement hides show only to a sweep that has come all the way from the front.
-    for end, widest, is_bold in sorted(_STAGES) + _STAGES[-2:] if pair.hides_phases else _STAGES:
-        sweeps[end].run(widest, is_bold=is_bold)
-        core = _core(wires, sweeps)
+    for stage in _STAGES_FROM_THE_FRONT if pair.hides_phases else _STAGES:
+        Cancellation(ends[stage.end], stage.widest, is_bold=stage.is_bold).run()
+        core = _core(wires, ends)
         if core and (best is None or core.width < best.width):
             best = core
         if best and best.width <= _SMALL_CORE:
@@ -127,12 +144,12 @@ def _with_named_records(steps: Sequence[Step]) -> tuple[list[Step], dict[int, Pr
     return result, {bit: v for bit, v in values.items() if bit >= 0 and v is not FALSE}
 
 
-def _core(wires: Sequence[Wires], sweeps: Sequence[Sweep]) -> _Core | None:
+def _core(wires: Sequence[Wires], differences: Sequence[Difference]) -> _Core | None:
     """Return what is left, on the first circuit's wires, if that is gates alone."""
     (front, first, back), (_, second, _) = (side.parts() for side in wires)
     if not all(map(is_plain_gate, chain(first, second))):
         return None
-    opening, closing = (sweep.clusters() for sweep in sweeps)
+    opening, closing = (end.clusters() for end in differences)
     place = {b: a for cluster in opening for a, b in zip(*cluster.wires, strict=True)}
     ends = {a: place[b] for cluster in closing for a, b in zip(*cluster.wires, strict=True)}
     order = sorted(ends)
@@ -154,7 +171,7 @@ def _core(wires: Sequence[Wires], sweeps: Sequence[Sweep]) -> _Core | None:
         for gate in gates:
             pieces[gate.qubits[0]].gates[side].append(gate)
     distinct = list({id(piece): piece for piece in pieces.values()}.values())
-    return _Core(distinct, front, back, sum(sweep.rounded for sweep in sweeps))
+    return _Core(distinct, front, back, sum(end.rounded for end in differences))
 
 
 def _judged(core: _Core, sides: Sequence[Side], pair: Pair, budget: Budget) -> Finding:
@@ -169,7 +186,10 @@ def _judged(core: _Core, sides: Sequence[Side], pair: Pair, budget: Budget) -> F
     for piece in core.pieces:
         zeroed, measured = pair.zeroed - started, pair.measured - continued
         circuits = Circuits.on(piece.qubits, piece.gates, zeroed, measured)
-        found = distance_between(circuits, budget, tolerance, _MOST_UNITARY_QUBITS)
+        if circuits.width <= _MOST_UNITARY_QUBITS:
+            found, _ = unitary_distance(circuits, budget)
+        else:
+            found = distance_on_states(circuits, pair, budget)
         total.up_to_global_phase += found.up_to_global_phase
         total.up_to_hidden_phases += found.up_to_hidden_phases
         total.phase = wrap_angle(total.phase + found.phase)
@@ -187,7 +207,7 @@ def _judged(core: _Core, sides: Sequence[Side], pair: Pair, budget: Budget) -> F
         raise DoesNotFit(f"{where}, but measurements or fixed inputs may hide that")
     if not pair.is_static:
         return Finding("piece by piece", deviation, pair.scope())
-    return total.finding(pair, "piece by piece", where)
+    return finding_at(total, pair, "piece by piece", where)
 
 
 def _light_cone(qubits: Iterable[int], steps: Iterable[Step]) -> set[int]:

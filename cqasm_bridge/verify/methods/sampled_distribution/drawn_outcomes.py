@@ -15,7 +15,7 @@ import numpy as np
 from cqasm_bridge import limits
 from cqasm_bridge.errors import plural
 from cqasm_bridge.verify.budget import Budget
-from cqasm_bridge.verify.methods.exact_distribution import input_name, outcome_name, trace_distance
+from cqasm_bridge.verify.methods.exact_distribution import Outputs, input_name, outcome_name
 from cqasm_bridge.verify.methods.finding import Finding
 from cqasm_bridge.verify.models.primitives import Step, written_bits
 from cqasm_bridge.verify.pair import Pair
@@ -61,7 +61,7 @@ def _draw(pair: Pair, budget: Budget, rng: np.random.Generator) -> tuple[float, 
         return 1.0, f"{outcome} never occurs"
     ratio = math.exp(min(actual - expected, 700))
     ends[1].states *= math.sqrt(min(ratio, 3))
-    distance = trace_distance(ends, budget)[0]
+    distance = Outputs(ends, budget).trace_distance()[0]
     if abs(ratio - 1) > min(distance, 0.5):
         return distance, f"{outcome} is {ratio:.10g} times as likely"
     return distance, f"{outcome} leaves the qubits in another state"
