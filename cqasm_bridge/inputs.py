@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from cqasm_bridge.errors import reported_as, require_choice
@@ -31,18 +30,18 @@ def to_program(
     require_choice("evolution", evolution, "exact", "formula")
     cycle_time, circuit = checked_cycle_time(cycle_time), cast("Any", item)
     framework = framework_of(item)
+    if framework is None:
+        return item.program if isinstance(item, Placed) else as_program(circuit)
     # A circuit from a file may hold anything in the place of a qubit or a layout.
-    with reported_as("the circuit is malformed") if framework else nullcontext():
+    with reported_as("the circuit is malformed"):
         if framework == "qiskit":
             from cqasm_bridge.qiskit_interop import importer as qiskit_importer
 
             return qiskit_importer.import_circuit(
                 circuit, cycle_time, evolution, keep_interactions=keep_interactions
             )
-        if framework == "cirq":
-            from cqasm_bridge.cirq_interop import importer as cirq_importer
+        from cqasm_bridge.cirq_interop import importer as cirq_importer
 
-            return cirq_importer.import_circuit(
-                circuit, None, cycle_time, keep_interactions=keep_interactions
-            )
-    return item.program if isinstance(item, Placed) else as_program(circuit)
+        return cirq_importer.import_circuit(
+            circuit, None, cycle_time, keep_interactions=keep_interactions
+        )

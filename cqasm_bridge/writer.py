@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from operator import attrgetter
 
 from cqasm_bridge.errors import CqasmError, quote, warn
 from cqasm_bridge.ir.gate_lists import listed_names
 from cqasm_bridge.ir.gates import GATES
-from cqasm_bridge.ir.instruction import BARRIER, FLIP, MEASURE, RESET, Instruction
+from cqasm_bridge.ir.instruction import BARRIER, FLIP, MEASURE, RESET, WAIT, Instruction
 from cqasm_bridge.ir.program import Program, error_at, names_in, printer_for, require_bound
 from cqasm_bridge.ir.rotation import ROUNDING
 from cqasm_bridge.ir.text import snap_angle
@@ -26,11 +27,14 @@ _NAMED_SETS = {
 def program_text(program: Program, gate_set: str | Iterable[str]) -> str:
     """Return the program as cQASM 3."""
     gates = parse_gate_set(gate_set)
-    _refuse_conditions(require_bound(program))
-    program = count_in_cycles(program)
-    if len(program.qubit_registers) > 1 and BARRIER in names_in(program):
+    names = names_in(require_bound(program))
+    if FLIP in names or any(map(attrgetter("condition"), program.instructions)):
+        _refuse_conditions(program)
+    if WAIT in names:
+        program = count_in_cycles(program)
+    if len(program.qubit_registers) > 1 and BARRIER in names:
         program = separate_barriers(program)
-    if gate_set != "extended":  # An axis came with the extended gates.
+    if gate_set != "extended" and MEASURE in names:  # An axis came with the extended gates.
         program = measure_along_z(program)
     program = lower_gates(program, gates)
     if abs(program.global_phase) > ROUNDING and keeps_phase(program, gates):

@@ -23,6 +23,7 @@ from qiskit_aer import AerSimulator
 
 from cqasm_bridge import limits
 from cqasm_bridge.qiskit_interop.definitions import has_matrix
+from cqasm_bridge.qiskit_interop.private import append
 from cqasm_bridge.qiskit_interop.standard import standard_name
 
 
@@ -54,7 +55,7 @@ def _expand(
         if isinstance(piece, QuantumCircuit):
             _expand(piece, result, inner_qubits, inner_clbits)
         else:
-            result._append(CircuitInstruction(piece, inner_qubits, inner_clbits))
+            append(result, CircuitInstruction(piece, inner_qubits, inner_clbits))
         limits.require("instructions", len(result.data), "the circuit")
 
 

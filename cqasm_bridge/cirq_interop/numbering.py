@@ -33,7 +33,9 @@ def number_qubits(
             ordered = cirq.QubitOrder.as_qubit_order(chosen).order_for(qubits)
         indices, width = {qubit: index for index, qubit in enumerate(ordered)}, len(ordered)
     limits.require("qubits", width, "the circuit")
-    return indices, declared if width == declared_width else [Register("q", width)] * (width > 0)
+    if width == declared_width:
+        return indices, declared
+    return indices, [Register("q", width)] if width else []
 
 
 @dataclass

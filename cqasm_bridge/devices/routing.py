@@ -37,6 +37,7 @@ from cqasm_bridge.passes.controlled_x import MANY_CONTROLS, through_controlled_x
 from cqasm_bridge.qiskit_interop.cliffords import decompose_cliffords
 from cqasm_bridge.qiskit_interop.exporter import export_circuit
 from cqasm_bridge.qiskit_interop.importer import import_circuit
+from cqasm_bridge.qiskit_interop.private import extend
 from cqasm_bridge.qiskit_interop.registers import layout_of
 from cqasm_bridge.synthesis.basis import basis_of
 from cqasm_bridge.verify.checks import check_pair
@@ -178,11 +179,9 @@ def _imported(circuit: qc.QuantumCircuit, original: Program, device: Device) -> 
     # Without edges there is no placement, and the circuit keeps its own width.
     unused = tuple(range(len(found.initial), device.num_qubits))
     layout = Layout(original.num_qubits, found.initial + unused, found.final + unused)
-    bare = circuit.copy_empty_like()
-    bare._layout = None
-    for step in circuit.data:
-        if step.label != _BORROWED:  # Our own resets have done their job.
-            bare._append(step)
+    # A new circuit has no layout, and our own resets have done their job.
+    bare = qc.QuantumCircuit(circuit.qubits, *circuit.cregs, global_phase=circuit.global_phase)
+    extend(bare, (step for step in circuit.data if step.label != _BORROWED))
     registers = (Register("q", device.num_qubits),)
     program = replace(
         import_circuit(bare), qubit_registers=registers, parameters=original.parameters

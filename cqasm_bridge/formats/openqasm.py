@@ -13,6 +13,7 @@ from cqasm_bridge.ir.conditions import ALWAYS, Condition, ParityTest, matching
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.qiskit_interop.conditions import from_qiskit_condition
+from cqasm_bridge.qiskit_interop.private import append
 
 #: Names that cannot clash with anything, which stand in for the user's while Qiskit writes.
 _PLACEHOLDER = re.compile(r"\bcqasm_bridge_name_(\d+)\b")
@@ -87,7 +88,7 @@ def rebuild_branches(
             for part in _in_turn(condition, body):
                 write(result, part, body)
         else:
-            result._append(step)
+            append(result, step)
     return result
 
 
@@ -95,5 +96,6 @@ def _in_turn(condition: Condition, body: Sequence[CircuitInstruction]) -> list[C
     """Paulis undo themselves, so under a parity they can be applied once for each bit."""
     match condition:
         case (ParityTest(bits, odd),) if all(step.name in ("x", "y", "z") for step in body):
-            return [*(matching([(bit, 1)]) for bit in bits), *[ALWAYS] * (not odd)]
+            terms = [matching([(bit, 1)]) for bit in bits]
+            return terms if odd else [*terms, ALWAYS]
     return [condition]

@@ -25,6 +25,7 @@ from cqasm_bridge.ir.conditions import Condition, bits_of, holds
 from cqasm_bridge.ir.program import Program, require_bound
 from cqasm_bridge.passes.durations import require_no_seconds
 from cqasm_bridge.qiskit_interop.exporter import export_circuit
+from cqasm_bridge.qiskit_interop.private import append
 
 #: Names a gate that stands for the `if` before the next one, which older Qiskits cannot write.
 _IF = "cqasm_bridge_if_"
@@ -122,7 +123,7 @@ def _write_branch(
     read_bits = {circuit.clbits[bit] for bit in bits_of(condition)}
     if not read_bits:
         for step in body if holds(condition, 0) else ():
-            circuit._append(step)
+            append(circuit, step)
         return
     register = next((r for r in circuit.cregs if read_bits <= set(r)), None)
     if register is None:

@@ -147,7 +147,7 @@ def checked_values(names: Sequence[str], values: Any) -> dict[str, float]:
 
 def listing(names: Sequence[str]) -> str:
     """Quote some names for a message."""
-    return ", ".join(map(quote, names[:12])) + ", ..." * (len(names) > 12)
+    return ", ".join(map(quote, names[:12])) + (", ..." if len(names) > 12 else "")
 
 
 def _named(key: Any, value: Any) -> list[tuple[str, Any]]:

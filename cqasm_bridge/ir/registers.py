@@ -40,7 +40,7 @@ def element_names(registers: Iterable[Register]) -> list[str]:
 
 def is_identifier(name: str) -> bool:
     """Tell whether cQASM 3 takes `name` for a register."""
-    return name not in RESERVED and re.fullmatch(IDENTIFIER, name) is not None
+    return name not in RESERVED and name.isascii() and name.isidentifier()
 
 
 def with_identifiers(

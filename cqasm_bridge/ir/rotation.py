@@ -129,7 +129,7 @@ class PhaseSum:
             return self._number
         import sympy
 
-        total = sympy.Add(*self._expressions, *[self._number] * bool(self._number))
+        total = sympy.Add(*self._expressions, self._number or 0)
         return total if total.free_symbols else wrap_angle(float(total))
 
 

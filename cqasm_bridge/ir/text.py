@@ -9,7 +9,7 @@ from itertools import groupby
 
 from cqasm_bridge.ir.conditions import Negation, ParityTest, RangeTest, Test
 from cqasm_bridge.ir.durations import Seconds, Ticks
-from cqasm_bridge.ir.instruction import BARRIER, FLIP, MEASURE, NAMED_AXES, WAIT, Instruction
+from cqasm_bridge.ir.instruction import ASM, BARRIER, FLIP, MEASURE, NAMED_AXES, WAIT, Instruction
 from cqasm_bridge.ir.parameters import is_symbolic
 from cqasm_bridge.ir.registers import Register, element_names
 from cqasm_bridge.ir.rotation import ROUNDING
@@ -28,6 +28,7 @@ def _multiples_of_pi() -> dict[float, str]:
 
 
 _MULTIPLES_OF_PI = _multiples_of_pi()
+_SPELLED_APART = frozenset({ASM, BARRIER, FLIP, MEASURE, WAIT})
 _AXIS_KEYWORDS = {axis: keyword for keyword, axis in reversed(NAMED_AXES.items())}
 
 
@@ -84,20 +85,22 @@ class Printer:
         return "\n\n".join(filter(None, blocks)) + "\n"
 
     def _lines(self, instructions: Sequence[Instruction]) -> Iterator[str]:
-        operands: dict[tuple[int, ...], str] = {}
+        names, bit_names = self._qubits, self._bits
         known: dict[int, str] = {}  # By identity: like gates are often one object.
         for instruction in instructions:
             line = known.get(id(instruction))
             if line is None:
-                name, qubits, params, modifiers, bits, condition, asm = instruction
-                if bits or condition or asm or name in (BARRIER, WAIT):
-                    line = self.statement(instruction)
+                name, qubits, params, modifiers, bits, condition, _ = instruction
+                if name == MEASURE and not params and not condition:
+                    line = f"{bit_names[bits[0]]} = measure {names[qubits[0]]}"
+                elif condition or name in _SPELLED_APART:
+                    line = known[id(instruction)] = self.statement(instruction)
+                elif params or modifiers:
+                    line = known[id(instruction)] = (
+                        f"{gate_text(instruction)} {self._operands(qubits)}"
+                    )
                 else:
-                    if qubits not in operands:
-                        operands[qubits] = self._operands(qubits)
-                    gate = gate_text(instruction) if params or modifiers else name
-                    line = f"{gate} {operands[qubits]}"
-                known[id(instruction)] = line
+                    line = known[id(instruction)] = f"{name} {self._operands(qubits)}"
             yield line
 
     def statement(self, instruction: Instruction) -> str:
@@ -121,7 +124,12 @@ class Printer:
         return f"{gate_text(instruction)} {self._operands(qubits)}"
 
     def _operands(self, qubits: tuple[int, ...]) -> str:
-        return ", ".join([self._qubits[qubit] for qubit in qubits])
+        names = self._qubits
+        if len(qubits) == 1:
+            return names[qubits[0]]
+        if len(qubits) == 2:
+            return f"{names[qubits[0]]}, {names[qubits[1]]}"
+        return ", ".join(map(names.__getitem__, qubits))
 
     def _test(self, test: Test) -> str:
         if isinstance(test, Negation):
@@ -131,7 +139,7 @@ class Printer:
             return f"{'' if test.odd else '!'}({' ^^ '.join(names)})"
         if isinstance(test, RangeTest):
             return f"[{', '.join(reversed(names))}] {'<' if test.below else '>='} {test.bound}"
-        terms = " && ".join("!" * (1 - digit) + self._bits[bit] for bit, digit in test.pairs())
+        terms = " && ".join(("" if digit else "!") + self._bits[bit] for bit, digit in test.pairs())
         return terms if test.equal else f"!({terms or 'true'})"
 
     def _by_register(self, qubits: tuple[int, ...]) -> Iterator[str]:

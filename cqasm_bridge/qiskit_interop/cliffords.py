@@ -9,6 +9,7 @@ import numpy as np
 from qiskit.circuit import CircuitInstruction, ControlFlowOp, Gate, QuantumCircuit
 from qiskit.quantum_info import Clifford
 
+from cqasm_bridge.qiskit_interop.private import append
 from cqasm_bridge.simulator.matching import is_clifford
 
 _NOT_GATES = frozenset({"measure", "reset", "barrier", "delay"})
@@ -28,16 +29,16 @@ def decompose_cliffords(
             blocks = [decompose_cliffords(block, kept) for block in operation.blocks]
             if any(block is None for block in blocks):
                 return None
-            result._append(instruction.replace(operation=operation.replace_blocks(blocks)))
+            append(result, instruction.replace(operation=operation.replace_blocks(blocks)))
         elif instruction.name in _NOT_GATES:
-            result._append(instruction)
+            append(result, instruction)
         elif (steps := _steps_of(operation)) is None:
             return None
         elif instruction.name in kept:
-            result._append(instruction)
+            append(result, instruction)
         else:
             for gate, qubits in steps:
-                result._append(CircuitInstruction(gate, [instruction.qubits[i] for i in qubits]))
+                append(result, CircuitInstruction(gate, [instruction.qubits[i] for i in qubits]))
     return result
 
 

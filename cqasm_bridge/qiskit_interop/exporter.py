@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain
 
 from qiskit.circuit import (
@@ -28,9 +28,12 @@ from cqasm_bridge.qiskit_interop.conditions import to_qiskit_condition
 from cqasm_bridge.qiskit_interop.delays import to_delay
 from cqasm_bridge.qiskit_interop.gates import instructions_for
 from cqasm_bridge.qiskit_interop.parameters import ParameterExporter
-from cqasm_bridge.qiskit_interop.standard import extend, maker
+from cqasm_bridge.qiskit_interop.private import extend
+from cqasm_bridge.qiskit_interop.standard import maker
 
 _MAKERS = {name: maker(gate.qiskit) for name, gate in GATES.items() if gate.qiskit}
+_FIXED_MAKERS = {name: make for name, make in _MAKERS.items() if not GATES[name].parameters}
+_MEASURE, _RESET = CircuitInstruction(Measure()), CircuitInstruction(Reset())
 
 
 def export_circuit(program: Program, cycle_time: float | None = None) -> QuantumCircuit:
@@ -51,15 +54,14 @@ class _Exporter:
             *(ClassicalRegister(size, name) for name, size in program.bit_registers),
         )
         self._qubits: list[Qubit] = list(self._circuit.qubits)
+        self._alone = list(zip(self._qubits))
         self._clbits = list(self._circuit.clbits)
-        self._operands: dict[tuple[int, ...], Sequence[Qubit]] = {}
-        # By identity: a reader makes one object of all the like gates without parameters.
-        self._shared: dict[int, CircuitInstruction] = {}
         self._stopped_at: Instruction | None = None
 
     def finish(self) -> QuantumCircuit:
         instructions = iter(self._program.instructions)
-        following = next(instructions, None)
+        extend(self._circuit, self._unconditional(instructions))
+        following = self._stopped_at
         while following is not None:
             if following.condition:
                 following = self._add_branch(following, instructions)
@@ -67,32 +69,37 @@ class _Exporter:
             self._stopped_at = None
             extend(self._circuit, self._unconditional(chain([following], instructions)))
             following = self._stopped_at
-        self._circuit.global_phase = self._parameters.angle(self._phase.total())
+        if phase := self._phase.total():
+            self._circuit.global_phase = self._parameters.angle(phase)
         if self._program.parameters:
             self._parameters.finish(self._circuit)
         return self._circuit
 
     def _unconditional(self, instructions: Iterator[Instruction]) -> Iterator[CircuitInstruction]:
         """Convert instructions up to the first that has a condition."""
-        shared, operands, qubit_at = self._shared, self._operands, self._qubits.__getitem__
-        has_parameters = bool(self._program.parameters)
+        wires, alone, clbits = self._qubits, self._alone, self._clbits
+        # With parameters, a gate's numbers may be expressions.
+        makers = _FIXED_MAKERS if self._program.parameters else _MAKERS
         for instruction in instructions:
-            converted = shared.get(id(instruction))
-            if converted is None:
-                name, qubits, params, modifiers, _, condition, _ = instruction
-                if condition:
-                    self._stopped_at = instruction
-                    return
-                if modifiers or name not in _MAKERS or (has_parameters and params):
-                    yield from self._converted(instruction)
-                    continue
-                wires = operands.get(qubits)
-                if wires is None:
-                    wires = operands[qubits] = (*map(qubit_at, qubits),)
-                converted = _MAKERS[name](wires, params)
-                if not params:
-                    shared[id(instruction)] = converted
-            yield converted
+            name, qubits, params, modifiers, bits, condition, _ = instruction
+            if condition:
+                self._stopped_at = instruction
+                return
+            make = makers.get(name)
+            if make and not modifiers:
+                # Spelling out each width is three times as quick as a loop over the qubits.
+                if len(qubits) == 1:
+                    yield make(alone[qubits[0]], params)
+                elif len(qubits) == 2:
+                    yield make((wires[qubits[0]], wires[qubits[1]]), params)
+                else:
+                    yield make((wires[qubits[0]], wires[qubits[1]], wires[qubits[2]]), params)
+            elif name == MEASURE:
+                yield _MEASURE.replace(qubits=alone[qubits[0]], clbits=(clbits[bits[0]],))
+            elif name == RESET:
+                yield _RESET.replace(qubits=alone[qubits[0]])
+            else:
+                yield from self._converted(instruction)
 
     def _add_branch(self, first: Instruction, rest: Iterator[Instruction]) -> Instruction | None:
         """Put instructions under one condition into an `if_test`, and return the next."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
@@ -52,7 +51,8 @@ from cqasm_bridge.qiskit_interop.operations import OperationImporter, shortened
 from cqasm_bridge.qiskit_interop.registers import layout_of, registers_of
 from cqasm_bridge.qiskit_interop.standard import operation_of
 
-_FIXED_GATES = frozenset(name for name, gate in GATES.items() if not gate.parameters)
+_FIXED_STEPS = (RESET, *(name for name in QISKIT_NAMES.values() if not GATES[name].parameters))
+_STATEMENTS = {type(Measure()): MEASURE, type(Reset()): RESET}
 _NOT_TAKEN = {
     WhileLoopOp: "it is a while loop",
     BreakLoopOp: "it is a jump out of a loop ('break_loop')",
@@ -101,26 +101,42 @@ class _Importer:
         fragment = Fragment(phase=self._angle(circuit.global_phase))
         append = fragment.instructions.append
         indices = {qubit: index for index, qubit in enumerate(circuit.qubits)}
-        operands: dict[object, tuple[int, ...]] = {}
-        # Like gates without parameters are one object, which the writer and exporters make once.
-        shared: dict[str, dict[object, Instruction]] = defaultdict(dict)
+        bit_indices = {clbit: index for index, clbit in enumerate(circuit.clbits)}
+        # Like steps without parameters are one object, which saves memory and is printed once.
+        shared: dict[str, dict[tuple[int, ...], Instruction]] = {name: {} for name in _FIXED_STEPS}
         self._depth += 1
         for position, instruction in enumerate(circuit.data):
             wires = instruction.qubits
+            # Spelling out the common widths is much quicker than a loop over the qubits.
+            if len(wires) == 1:
+                qubits: tuple[int, ...] = (indices[wires[0]],)
+            elif len(wires) == 2:
+                qubits = (indices[wires[0]], indices[wires[1]])
+            elif len(wires) == 3:
+                qubits = (indices[wires[0]], indices[wires[1]], indices[wires[2]])
+            else:
+                qubits = tuple([indices[wire] for wire in wires])
             # Qiskit tells a standard gate by its type, and one with open controls is not.
-            name = instruction.is_standard_gate() and QISKIT_NAMES.get(instruction.name)
-            if name in _FIXED_GATES and (known := shared[name].get(wires)):
-                append(known)
+            if instruction.is_standard_gate():
+                name = QISKIT_NAMES.get(instruction.name)
+            else:
+                name = _STATEMENTS.get(type(instruction.operation))
+            if name in shared:
+                step = shared[name].get(qubits)
+                if step is None:
+                    step = shared[name][qubits] = make_instruction(
+                        (name, qubits, (), (), (), (), None)
+                    )
+                append(step)
                 continue
-            qubits = operands.get(wires)
-            if qubits is None:
-                qubits = operands[wires] = tuple([indices[wire] for wire in wires])
+            if name == MEASURE:
+                bits = (bit_indices[instruction.clbits[0]],)
+                append(make_instruction((MEASURE, qubits, (), (), bits, (), None)))
+                continue
             if name and not instruction.is_parameterized():
                 params = tuple(map(float, instruction.params))
                 if math.isfinite(sum(params)):
-                    append(gate := make_instruction((name, qubits, params, (), (), (), None)))
-                    if not params:
-                        shared[name][wires] = gate
+                    append(make_instruction((name, qubits, params, (), (), (), None)))
                     continue
             refusal = partial(_refusal, instruction, position, qubits)
             with prefix_errors(refusal) if self._depth == 1 else nullcontext():

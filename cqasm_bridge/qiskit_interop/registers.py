@@ -10,6 +10,7 @@ from qiskit.circuit import QuantumCircuit
 
 from cqasm_bridge.ir.layout import Layout
 from cqasm_bridge.ir.registers import Register
+from cqasm_bridge.qiskit_interop.private import has_whole_layout
 
 
 def registers_of(circuit: QuantumCircuit) -> tuple[list[Register], list[Register]]:
@@ -23,12 +24,9 @@ def registers_of(circuit: QuantumCircuit) -> tuple[list[Register], list[Register
 
 def layout_of(circuit: QuantumCircuit) -> Layout | None:
     """Return where the transpiler put the qubits, if the circuit has been transpiled."""
+    if not has_whole_layout(circuit):
+        return None
     layout = circuit.layout
-    if layout is None:
-        return None
-    if layout.final_layout is None and layout._output_qubit_list is None:
-        # OpenQASM 3's physical qubits come with half a layout, on which Qiskit's methods fail.
-        return None
     return Layout(
         len(layout.final_index_layout()),
         tuple(layout.initial_index_layout(filter_ancillas=False)),

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
-from qiskit.circuit import CircuitInstruction, Gate, QuantumCircuit, Qubit
+from qiskit.circuit import CircuitInstruction, Gate
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-Maker = Callable[[Sequence[Qubit], Sequence[float]], CircuitInstruction]
+from cqasm_bridge.qiskit_interop.private import Maker, quick_maker
 
 _PROTOTYPES = {
     name: gate for name, gate in get_standard_gate_name_mapping().items() if isinstance(gate, Gate)
@@ -22,23 +21,9 @@ _NAMES = {
 
 def maker(name: str) -> Maker:
     """Return the quickest way to make a standard gate's instruction from qubits and parameters."""
-    prototype = _PROTOTYPES[name]
-    member = _enum_member(prototype)
-    if member is not None:
-        return partial(CircuitInstruction.from_standard, member)
-    return lambda qubits, params: CircuitInstruction(gate_object(name, params), qubits)
-
-
-def _enum_member(prototype: Gate) -> Any:
-    """Return the private value that lets Qiskit skip making a gate object, if it still exists."""
-    if not hasattr(CircuitInstruction, "from_standard"):
-        return None
-    return getattr(prototype, "_standard_gate", None)
-
-
-def extend(circuit: QuantumCircuit, instructions: Iterable[CircuitInstruction]) -> None:
-    """Append instructions that are known to be valid, in one call into Qiskit's Rust core."""
-    circuit._data.extend(instructions)
+    return quick_maker(_PROTOTYPES[name]) or (
+        lambda qubits, params: CircuitInstruction(gate_object(name, params), qubits)
+    )
 
 
 def gate_object(name: str, params: Sequence[float]) -> Gate:

@@ -4,43 +4,63 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import chain, repeat
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from cqasm_bridge import limits
-from cqasm_bridge.ir.instruction import BARRIER, WAIT, Instruction, make_instruction
+from cqasm_bridge.ir.instruction import BARRIER, Instruction, make_instruction
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.registers import Register
-from cqasm_bridge.readers.operands import paired, single_qubits
+from cqasm_bridge.readers.operands import paired
 from cqasm_bridge.readers.selection import Selection
 from cqasm_bridge.readers.source import Node, Source, located
 
 
-class Spread(NamedTuple):
-    """Templates to be applied to each row of the operands in turn."""
+@dataclass(eq=False, slots=True)
+class Spread:
+    """Templates to be applied to each row of the operands in turn, which are equally long."""
 
     templates: Sequence[Instruction]
     qubits: Sequence[Selection]
-    bits: Selection | None
+    bits: Selection | None = None
 
-    def expand(self) -> Iterator[Instruction]:
+    @property
+    def weight(self) -> int:
+        """The number of instructions that it counts for."""
+        return len(self.templates) * (self.bits or self.qubits[0]).size
+
+    def expand(self) -> list[Instruction]:
+        """Return what it stands for."""
         qubit_rows = zip(*[operand.elements() for operand in self.qubits], strict=True)
         bit_rows = zip(self.bits.elements()) if self.bits else repeat(())
-        heads = [
-            (name, params, links, test) for name, _, params, links, _, test, _ in self.templates
+        return [
+            make_instruction((name, qubits, params, links, bits, test, None))
+            for qubits, bits in zip(
+                qubit_rows if self.qubits else repeat(()), bit_rows, strict=False
+            )
+            for name, _, params, links, _, test, _ in self.templates
         ]
-        for qubits, bits in zip(qubit_rows if self.qubits else repeat(()), bit_rows, strict=False):
-            for name, params, links, test in heads:
-                yield make_instruction((name, qubits, params, links, bits, test, None))
 
 
-class _Barrier(NamedTuple):
+@dataclass(eq=False, slots=True)
+class Barrier:
     """One barrier across all the operands."""
 
     qubits: Sequence[Selection]
 
-    def expand(self) -> Iterator[Instruction]:
-        yield Instruction(BARRIER, tuple(dict.fromkeys(_elements(self.qubits))))
+    @property
+    def weight(self) -> int:
+        """The number of instructions that it counts for."""
+        return sum(operand.size for operand in self.qubits)
+
+    def expand(self) -> list[Instruction]:
+        """Return what it stands for."""
+        return [Instruction(BARRIER, tuple(dict.fromkeys(_elements(self.qubits))))]
+
+
+#: A statement whose meaning does not depend on which qubits and bits its operands name.
+Placement = Spread | Barrier
 
 
 class _Repeat(NamedTuple):
@@ -49,21 +69,21 @@ class _Repeat(NamedTuple):
     times: int
 
 
-Item = Instruction | Spread | _Barrier | _Repeat
+Item = Instruction | Placement | _Repeat
 
 
 class Assembly:
     """The statements read so far, each with its line.
 
     Attributes:
-        last_placed: The last gate on single qubits whose meaning does not depend on which.
+        last_placement: The latest that was put.
         is_repeatable: Cleared by a statement that must be read anew wherever it stands.
     """
 
     def __init__(self, source: Source) -> None:
         self.items: list[Item] = []
         self.lines = array("I")
-        self.last_placed: Instruction | None = None
+        self.last_placement: Placement | None = None
         self.is_repeatable = True
         self._source = source
         self._limit = limits.current().instructions
@@ -85,38 +105,20 @@ class Assembly:
         self._surplus += weight - 1
         self._needs_expanding |= type(item) is not Instruction
 
+    def put(self, placement: Placement, line: int) -> None:
+        """Append what a placement stands for."""
+        self.last_placement, weight = placement, placement.weight
+        if weight:
+            self.add(placement.expand()[0] if weight == 1 else placement, line, weight)
+
     def place(self, gate: Instruction, operands: Sequence[Node], line: int) -> None:
         """Append a gate for each row of its qubit operands."""
-        if qubits := single_qubits(operands):
-            self.last_placed = gate._replace(qubits=qubits)
-            self.add(self.last_placed, line)
-        else:
-            self.spread([gate], paired(operands, ["qubit"] * len(operands)), line)
+        self.put(Spread([gate], paired(operands, ["qubit"] * len(operands))), line)
 
     def check_size(self) -> None:
         """Refuse the first instruction past the limit, of those appended straight to `items`."""
         if (room := self._room()) < 0:
             self._refuse(self.lines[room])
-
-    def spread(
-        self,
-        templates: Sequence[Instruction],
-        qubits: Sequence[Selection],
-        line: int,
-        bits: Selection | None = None,
-    ) -> None:
-        """Append the templates once for each row of the operands, which are equally long."""
-        spread = Spread(templates, qubits, bits)
-        count = len(templates) * (bits or qubits[0]).size
-        if count == 1:
-            self.add(next(spread.expand()), line)
-        elif count:
-            self.add(spread, line, count)
-
-    def barrier(self, operands: Sequence[Selection], line: int) -> None:
-        """Append one barrier across the operands."""
-        if weight := sum(operand.size for operand in operands):
-            self.add(_Barrier(operands), line, weight)
 
     def repeat(self, first_item: int, weight_before: int, times: int, line: int) -> None:
         """Make the items from `first_item` on happen `times` times."""
@@ -126,15 +128,6 @@ class Assembly:
             del self.items[first_item:], self.lines[first_item:]
             self._surplus = weight_before - first_item
             self.add(body, line, weight * times)
-
-    def touched_by(self, position: int) -> Sequence[int]:
-        """Return the qubits that an item, which is not a repeat, does more to than pass time."""
-        item = self.items[position]
-        if isinstance(item, Instruction):
-            return () if item.name == WAIT else item.qubits
-        if isinstance(item, Spread) and item.templates[0].name != WAIT:
-            return [*_elements(item.qubits)]
-        return ()
 
     def _room(self) -> int:
         return self._limit - len(self.items) - self._surplus
@@ -161,6 +154,15 @@ class Assembly:
         self._source.report(located(limits.refusal("instructions"), at, fatal=True))
 
 
+def name_and_qubits(item: Item) -> tuple[str, Sequence[int]]:
+    """Return what an item that is no repeat does, and to which qubits."""
+    if isinstance(item, Instruction):
+        return item.name, item.qubits
+    if isinstance(item, Spread):
+        return item.templates[0].name, [*_elements(item.qubits)]
+    return BARRIER, ()
+
+
 def _elements(operands: Sequence[Selection]) -> Iterator[int]:
     return chain.from_iterable(operand.elements() for operand in operands)
 
@@ -168,18 +170,19 @@ def _elements(operands: Sequence[Selection]) -> Iterator[int]:
 def _expanded(items: list[Item], item_lines: array[int]) -> tuple[list[Instruction], array[int]]:
     instructions: list[Instruction] = []
     lines = array("I")
-    known: dict[int, list[Instruction]] = {}  # A statement that repeats is one item.
-    for item, line in zip(items, item_lines, strict=True):
-        if isinstance(item, Instruction):
-            instructions.append(item)
-            lines.append(line)
-        elif not isinstance(item, _Repeat):
-            if id(item) not in known:
-                known[id(item)] = list(item.expand())
-            instructions += known[id(item)]
-            lines.extend(repeat(line, len(instructions) - len(lines)))
-        else:
+    expansions: dict[Placement, list[Instruction]] = {}  # A statement that repeats is one item.
+    done = 0
+    for index in [index for index, item in enumerate(items) if type(item) is not Instruction]:
+        instructions += cast("list[Instruction]", items[done:index])
+        lines += item_lines[done:index]
+        item, done = items[index], index + 1
+        if isinstance(item, _Repeat):
             body, body_lines = _expanded(item.items, item.lines)
             instructions += body * item.times
             lines += body_lines * item.times
-    return instructions, lines
+        elif isinstance(item, Placement):
+            if item not in expansions:
+                expansions[item] = item.expand()
+            instructions += expansions[item]
+            lines.extend([item_lines[index]] * len(expansions[item]))
+    return instructions + cast("list[Instruction]", items[done:]), lines + item_lines[done:]

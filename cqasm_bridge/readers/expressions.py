@@ -12,9 +12,9 @@ from cqasm_bridge.errors import CqasmError, did_you_mean, plural, quote
 from cqasm_bridge.ir.parameters import Angle, is_symbolic
 from cqasm_bridge.readers import arithmetic
 from cqasm_bridge.readers.arithmetic import BadValue, Operation, checked
+from cqasm_bridge.readers.formulas import Application, Constant, Formula, Hole, Lesson
 from cqasm_bridge.readers.parser import rule
 from cqasm_bridge.readers.source import Fault, Node, Source, located, make_node
-from cqasm_bridge.readers.trace import Trace
 
 NUMBER_TOKENS = (
     ("FLOAT", r"(?:\d++\.\d*+|\.\d++)(?:[eE][-+−]?\d++)?|\d++[eE][-+−]?\d++"),
@@ -87,12 +87,15 @@ class Evaluator:
     def __init__(self, source: Source, dialect: Dialect) -> None:
         self._source, self._dialect = source, dialect
         #: Set while the fast route learns a statement.
-        self.trace: Trace | None = None
+        self.lesson: Lesson | None = None
+
+    def _hole_at(self, offset: int) -> Hole | None:
+        if self.lesson is None or offset not in self.lesson.holes:
+            return None
+        return Hole(self.lesson.holes[offset])
 
     def _literal(self, value: float, at: Node) -> Node:
-        if self.trace and at.start in self.trace.slots:
-            value = self.trace.literal(value, at.start)
-        return make_node((value, at.start, at.end))
+        return make_node((value, at.start, at.end, self._hole_at(at.start)))
 
     @rule("expression : INTEGER")
     def integer_literal(self, token: Node) -> Node:
@@ -114,21 +117,22 @@ class Evaluator:
 
     @rule("expression : LPAREN expression RPAREN")
     def _group(self, left: Node, inner: Node, right: Node) -> Node:
-        return Node(inner.value, left.start, right.end)
+        return Node(inner.value, left.start, right.end, inner.formula)
 
     @rule("expression : NOT expression", "expression : SUM expression %prec NOT")
     def unary(self, symbol: Node, operand: Node) -> Node:
+        node = self._operate(symbol, [operand], symbol.start, operand.end)
         # The fast route takes a minus sign for a part of the literal that follows it.
-        value = self._operate(symbol, operand.value)
-        return self._literal(value, Node(None, symbol.start, operand.end))
+        hole = self._hole_at(symbol.start)
+        return node if hole is None else node._replace(formula=hole)
 
     @rule(*(f"expression : expression {kind} expression" for kind in _BINARY))
     def _binary(self, left: Node, symbol: Node, right: Node) -> Node:
-        return make_node((self._operate(symbol, left.value, right.value), left.start, right.end))
+        return self._operate(symbol, [left, right], left.start, right.end)
 
     @rule("expression : expression QUESTION expression COLON expression")
     def _ternary(self, test: Node, symbol: Node, yes: Node, _: Node, no: Node) -> Node:
-        return Node(self._operate(symbol, test.value, yes.value, no.value), test.start, no.end)
+        return self._operate(symbol, [test, yes, no], test.start, no.end)
 
     @rule("expression : NAME LPAREN expressions RPAREN")
     def _call(self, name: Node, _: Node, arguments: list[Node], right: Node) -> Node:
@@ -139,8 +143,7 @@ class Evaluator:
                 raise Fault(f"'{name.value}' takes {plural(counts[name.value], 'argument')}", name)
             hint = did_you_mean(name.value, counts)
             raise Fault(f"unknown function {quote(name.value)}", name, hint)
-        value = self._apply(name, function, [argument.value for argument in arguments])
-        return Node(value, name.start, right.end)
+        return self._apply(name, function, arguments, name.start, right.end)
 
     @rule("expressions : expression")
     def _first_item(self, item: Any) -> list[Any]:
@@ -151,17 +154,19 @@ class Evaluator:
         items.append(item)
         return items
 
-    def _operate(self, symbol: Node, *operands: Any) -> Any:
-        return self._apply(symbol, self._dialect.operators[symbol.value, len(operands)], operands)
+    def _operate(self, symbol: Node, operands: Sequence[Node], start: int, end: int) -> Node:
+        operation = self._dialect.operators[symbol.value, len(operands)]
+        return self._apply(symbol, operation, operands, start, end)
 
-    def _apply(self, symbol: Node, operation: Operation, operands: Sequence[Any]) -> Any:
+    def _apply(
+        self, symbol: Node, operation: Operation, operands: Sequence[Node], start: int, end: int
+    ) -> Node:
         try:
-            result = self._result(symbol, operation, operands)
+            result = self._result(symbol, operation, [operand.value for operand in operands])
         except CqasmError as error:
             raise located(error, symbol) from None
-        if self.trace:
-            self.trace.operation(operation, operands, result)
-        return result
+        formula = _formula(operation, operands, result) if self.lesson else None
+        return make_node((result, start, end, formula))
 
     def _result(self, symbol: Node, operation: Operation, operands: Sequence[Any]) -> Any:
         if any(map(is_symbolic, operands)):
@@ -190,6 +195,12 @@ class Evaluator:
 
     def real(self, at: Node) -> float:
         """Return a value where any real number will do."""
+        value = self._as_float(at)
+        if self.lesson:
+            self.lesson.numbers.append((value, at.formula or Constant(value)))
+        return value
+
+    def _as_float(self, at: Node) -> float:
         value = at.value
         if type(value) is float:
             return value
@@ -211,6 +222,8 @@ class Evaluator:
         count = self.integer(at, "the number of cycles")
         if count < 0:
             raise Fault("the number of cycles must not be negative", at)
+        if self.lesson and isinstance(at.formula, Hole):
+            self.lesson.numbers.append((count, at.formula._replace(kind=int)))
         return count
 
     def crk_exponent(self, at: Node, offset: int) -> int:
@@ -234,6 +247,16 @@ class Constants:
             return Node(arithmetic.CONSTANTS[name.value], name.start, name.end)
         hint = did_you_mean(name.value, arithmetic.CONSTANTS)
         raise Fault(f"unknown name {quote(name.value)}", name, hint)
+
+
+def _formula(operation: Operation, operands: Sequence[Node], result: Any) -> Formula | None:
+    """Only arithmetic on floats is repeated: any other result could decide something."""
+    is_arithmetic = type(result) is float and all(
+        isinstance(operand.value, int | float) for operand in operands
+    )
+    if not is_arithmetic or all(operand.formula is None for operand in operands):
+        return None
+    return Application(operation, [node.formula or Constant(node.value) for node in operands])
 
 
 def _attempt(symbol: Node, operation: Operation, operands: Sequence[Any]) -> Any:

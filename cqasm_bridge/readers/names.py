@@ -23,6 +23,7 @@ class Names:
     Attributes:
         history: The definitions made, in order. Equal histories give a statement equal meanings.
         failed: Names whose definition was wrong. Their uses are not reported again.
+        subscripted: What each subscript of the latest statement chose from, while that is noted.
     """
 
     def __init__(self, evaluator: Evaluator, constants: Mapping[str, Any]) -> None:
@@ -31,9 +32,12 @@ class Names:
         self.values: dict[str, Any] = dict(constants)
         self.history: list[tuple[str, Any]] = []
         self.failed: set[str] = set()
+        self.subscripted: list[Selection] | None = None
 
     def define(self, name: str, value: Any) -> None:
         """Give a name a meaning, or a new one."""
+        if type(value) is Selection and value.subscript is not None:
+            value = value._replace(subscript=None)
         self.values[name] = value
         self.history.append((name, value))
 
@@ -49,10 +53,14 @@ class Names:
         """Tell whether using a name leaves the table as it is."""
         return True
 
+    def with_brackets(self, statement: str) -> str:
+        """Return a statement with each subscript in brackets, however the language spells it."""
+        return statement
+
     @rule("expression : NAME")
     def named(self, name: Node) -> Node:
         if name.value in self.values:
-            return make_node((self.values[name.value], name.start, name.end))
+            return make_node((self.values[name.value], name.start, name.end, None))
         if name.value in self.failed:
             raise Consequence("", name)
         raise Fault(f"unknown name {quote(name.value)}", name, self._hint_for(name.value))
@@ -87,6 +95,9 @@ class Names:
             if len(ranges) > self._most_instructions:
                 raise located(limits.refusal("instructions"), name)
         chosen = Selection(whole.kind, tuple(ranges), sum(map(len, ranges)))
+        if self.subscripted is not None:
+            chosen = chosen._replace(subscript=len(self.subscripted))
+            self.subscripted.append(whole)
         return Node(chosen, name.start, right.end)
 
     def _position(self, index: Node, name: Node, whole: Selection) -> int:

@@ -38,16 +38,6 @@ def paired(nodes: Sequence[Node], kinds: Sequence[str]) -> list[Selection]:
     return operands
 
 
-def single_qubits(operands: Sequence[Node]) -> tuple[int, ...] | None:
-    """Return the qubits, if each operand is one qubit and all differ."""
-    qubits = []
-    for value, _, _ in operands:
-        if type(value) is not Selection or value.size != 1 or value.kind != "qubit":
-            return None
-        qubits.append(value.ranges[0][0])
-    return tuple(qubits) if are_distinct(qubits) else None
-
-
 def are_distinct(qubits: Sequence[int]) -> bool:
     """Tell whether no qubit occurs twice."""
     return len(set(qubits)) == len(qubits)

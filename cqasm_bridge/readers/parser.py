@@ -11,7 +11,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from types import SimpleNamespace
-from typing import Any, NoReturn, Protocol, TypeVar
+from typing import Any, NamedTuple, NoReturn, Protocol, TypeVar
 
 from ply import lex, yacc
 
@@ -65,7 +65,6 @@ class Syntax:
         statement: Matches the rest of a statement, to find where to go on after a fault.
         inline_separators: The characters besides a newline that can be a SEPARATOR.
         line_comment: What opens a comment that ends with its line.
-        operand: Captures an operand that may be one qubit, as a name and an optional index.
         fold_case: Whether names are read in lower case.
     """
 
@@ -75,8 +74,15 @@ class Syntax:
     statement: str
     inline_separators: str = ";"
     line_comment: str = "#"
-    operand: str = ""
     fold_case: bool = False
+
+
+class Reduction(NamedTuple):
+    """A rule with its tokens, and which of a reader's parts it is a method of."""
+
+    owner: int
+    method: Callable[..., Any]
+    tokens: Sequence[Node]
 
 
 class Statements(Protocol):
@@ -121,13 +127,16 @@ class Parser:
             self._statements.recover(fault, rest.group())
             return rest.end()
 
-    def last_rule(self) -> Callable[[Parser], None] | None:
-        """Return how to apply the last statement's rule again, if that took tokens alone."""
-        place, method, parts = self._lexer.last_rule
+    def last_reduction(self) -> Reduction | None:
+        """Return the last statement's rule, if that took tokens alone."""
+        owner, method, parts = self._lexer.last_rule
         if not all(part.type.isupper() for part in parts):
             return None
-        tokens = [part.value for part in parts]
-        return lambda parser: method(parser._lexer.owners[place], *tokens)
+        return Reduction(owner, method, [part.value for part in parts])
+
+    def apply(self, reduction: Reduction) -> None:
+        """Apply a rule as another text's parser did."""
+        reduction.method(self._lexer.owners[reduction.owner], *reduction.tokens)
 
     def _parse(self, start: int) -> int:
         source, lexer, parser, nesting = self.source, self._lexer, self._parser, self._nesting
@@ -152,7 +161,7 @@ class Parser:
                     text = text.lower()
                 # Inside brackets, this also makes cQASM 1's `|` an operator.
                 token.type = words.get(text, token.type)
-                token.value = make_node((text, offset, last_end))
+                token.value = make_node((text, offset, last_end, None))
                 depth += _DEPTH_CHANGE.get(token.type, 0)
                 if depth > nesting or len(parser.statestack) > _STACK_PER_LEVEL * (nesting + 1):
                     raise too_deep(token.value)

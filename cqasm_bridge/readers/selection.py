@@ -9,12 +9,17 @@ from typing import NamedTuple
 
 
 class Selection(NamedTuple):
-    """The flat indices that an operand names, in order."""
+    """The flat indices that an operand names, in order.
+
+    Attributes:
+        subscript: If it was written with one, that subscript's place among its statement's.
+    """
 
     kind: str
     ranges: tuple[range, ...]
     size: int
     indexable: bool = True
+    subscript: int | None = None
 
     @staticmethod
     def span(kind: str, start: int, size: int = 1) -> Selection:

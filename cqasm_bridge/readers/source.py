@@ -8,21 +8,27 @@ from typing import Any, NamedTuple
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, place, printable, warn
+from cqasm_bridge.readers.formulas import Formula
 
 MOST_ERRORS = 20
 _CONTEXT = 60
 
 
 class Node(NamedTuple):
-    """A token's text or a phrase's value, with its offsets in the source."""
+    """A token's text or a phrase's value, with its offsets in the source.
+
+    Attributes:
+        formula: How the value follows from literals that the fast route has cut out, if it does.
+    """
 
     value: Any
     start: int
     end: int
+    formula: Formula | None = None
 
 
-#: Makes a node from a tuple, in half the time. For inner loops.
-make_node: Callable[[tuple[Any, int, int]], Node] = partial(tuple.__new__, Node)
+#: Makes a node from a tuple of all its fields, in half the time. For inner loops.
+make_node: Callable[[tuple[Any, int, int, Formula | None]], Node] = partial(tuple.__new__, Node)
 
 
 class Fault(Exception):
@@ -71,6 +77,10 @@ class Source:
         self._leniencies: dict[str, Fault] = {}
         self._known_offset = 0
         self._known_line = 1
+
+    def anew(self) -> Source:
+        """Return the same text, with nothing found in it yet."""
+        return Source(self.text, self.file, strict=self._strict)
 
     @property
     def statement_line(self) -> int:
@@ -135,14 +145,14 @@ class Source:
 
     def error(self, fault: Fault) -> CqasmError:
         """Return a fault as the error that users see: the place, the line and a caret."""
-        text, (_, start, end) = self.text, fault.at
+        text, start, end = self.text, fault.at.start, fault.at.end
         first = text.rfind("\n", 0, start) + 1
         last = text.find("\n", start) % (len(text) + 1)
         end = min(end, last, start + _CONTEXT)
         left, right = max(first, start - _CONTEXT), min(last, end + _CONTEXT)
-        before = "..." * (left > first) + _shown(text[left:start].lstrip(" \t"))
+        before = ("..." if left > first else "") + _shown(text[left:start].lstrip(" \t"))
         marked = _shown(text[start:end])
-        after = _shown(text[end:right]) + "..." * (right < last)
+        after = _shown(text[end:right]) + ("..." if right < last else "")
         error = CqasmError(
             fault.message,
             file=self.file,

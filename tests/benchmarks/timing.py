@@ -5,12 +5,12 @@ import statistics
 import time
 
 from cqasm_bridge.ir import resolution
-from cqasm_bridge.readers import shape_table
+from cqasm_bridge.readers.fast import tables
 
 
 def seconds(work):
     """Time one call, with nothing remembered from the programs of earlier calls."""
-    shape_table.shared_entries.cache_clear()
+    tables.shared_tables.cache_clear()
     resolution._resolve.cache_clear()
     gc.collect()
     start = time.perf_counter()

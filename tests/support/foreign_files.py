@@ -50,7 +50,7 @@ def samples_of(name):
     return [f"{header}\n{line}".encode() for line in lines.split("\n")]
 
 
-def mutated_json(content, _most, seed):
+def mutated_json(content, most, seed):
     """Change one value, since a changed byte seldom leaves JSON whole."""
     rng, objects = random.Random(seed), []
     try:
@@ -62,4 +62,5 @@ def mutated_json(content, _most, seed):
     others = json.loads(json.dumps([value for found in objects for value in found.values()]))
     plain = ["1+1", ["1+1"], {"1+1": 1}, None, -1, 0, 2, 0.5, 10**12, 1e300, [], True]
     holder[key] = rng.choice(sorted(TYPES) if key == "cirq_type" else rng.choice([plain, others]))
-    return json.dumps(tree).encode()[:20_000]
+    changed = json.dumps(tree).encode()
+    return changed if len(changed) <= most else content

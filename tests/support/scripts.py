@@ -155,7 +155,8 @@ def _holds(test, numbers):
 
 
 def _run(script, histories):
-    for step in script:
+    # A block's phase has no place in it, and so comes before any jump.
+    for step in sorted(script, key=lambda step: step[0] != "phase"):
         histories = [new for old in histories for new in ([old] if old.jump else _take(step, old))]
         if len(histories) > 2000:
             raise OverflowError

@@ -14,7 +14,7 @@ from cqasm_bridge.ir.gates import GATES
 from cqasm_bridge.ir.instruction import FLIP, NAMED_AXES, RESET, WAIT, Instruction, measurement
 from cqasm_bridge.ir.resolution import action_of, adjoint, canonical_instruction
 from cqasm_bridge.ir.rotation import Rotation, nearest_unitary
-from cqasm_bridge.readers.assembly import Assembly
+from cqasm_bridge.readers.assembly import Assembly, Barrier, Placement, Spread
 from cqasm_bridge.readers.cqasm1.names import Cqasm1Names
 from cqasm_bridge.readers.cqasm1.values import MatrixValue, PauliAxis, condition_of
 from cqasm_bridge.readers.expressions import Evaluator
@@ -118,8 +118,10 @@ class InstructionSet:
             template = GATE_NAMES[name.value]
             arity = GATES[template.name].num_qubits
             has_parameter = _takes_parameter(template)
-            last = " and k" if name.value == "crk" else " and an angle" * has_parameter
-            _expect(name, operands, plural(arity, "qubit") + last, arity + has_parameter)
+            wanted = plural(arity, "qubit")
+            if has_parameter:
+                wanted += " and k" if name.value == "crk" else " and an angle"
+            _expect(name, operands, wanted, arity + 1 if has_parameter else arity)
             if name.value == "crk":
                 template = template._replace(
                     params=(self._evaluator.crk_exponent(operands[-1], self._crk_offset),)
@@ -173,9 +175,7 @@ class InstructionSet:
     def _prepare(self, name: Node, operands: Sequence[Node]) -> None:
         _expect(name, operands, "1 qubit", 1)
         steps = [Instruction(step) for step in (RESET, *_PREPARATIONS[name.value].split())]
-        self._assembly.spread(
-            steps, [selection_of(operands[0], "qubit")], self._source.statement_line
-        )
+        self._put(Spread(steps, [selection_of(operands[0], "qubit")]))
 
     def _measure(self, name: Node, operands: Sequence[Node]) -> None:
         if name.value == "measure" and not operands:
@@ -185,14 +185,12 @@ class InstructionSet:
         qubits, *named = paired(operands, ["qubit", "bit"][: len(operands)])
         bits = named[0] if named else qubits._replace(kind="bit")
         template = measurement(0, 0, _MEASUREMENTS[name.value])
-        self._assembly.spread([template], [qubits], self._source.statement_line, bits)
+        self._put(Spread([template], [qubits], bits))
 
     def _measure_all(self, name: Node, operands: Sequence[Node]) -> None:
         _expect(name, operands, "no operands", 0)
         qubits = self._names.all_qubits()
-        self._assembly.spread(
-            [measurement(0, 0)], [qubits], self._source.statement_line, qubits._replace(kind="bit")
-        )
+        self._put(Spread([measurement(0, 0)], [qubits], qubits._replace(kind="bit")))
 
     def _measure_parity(self, name: Node, operands: Sequence[Node]) -> None:
         """Gather the parity on one qubit, measure it into every qubit's bit, and undo that."""
@@ -220,19 +218,20 @@ class InstructionSet:
             raise Fault(f"'{name.value}' takes a number of cycles, and may take qubits", name)
         wait = Instruction(WAIT, params=(self._evaluator.cycles(counts[0]),))
         for qubits in self._qubits_or_everything([op for op in operands if op is not counts[0]]):
-            self._assembly.spread([wait], [qubits], self._source.statement_line)
+            self._put(Spread([wait], [qubits]))
 
     def _barrier(self, _: Node, operands: Sequence[Node]) -> None:
-        self._assembly.barrier(self._qubits_or_everything(operands), self._source.statement_line)
+        self._put(Barrier(self._qubits_or_everything(operands)))
 
     def _flip(self, name: Node, operands: Sequence[Node]) -> None:
         _expect(name, operands, "1 bit", 1)
-        self._assembly.spread(
-            [Instruction(FLIP)], [], self._source.statement_line, selection_of(operands[0], "bit")
-        )
+        self._put(Spread([Instruction(FLIP)], [], selection_of(operands[0], "bit")))
 
     def _ignore(self, _: Node, operands: Sequence[Node]) -> None:
         pass
+
+    def _put(self, placement: Placement) -> None:
+        self._assembly.put(placement, self._source.statement_line)
 
     def _qubits_or_everything(self, operands: Sequence[Node]) -> list[Selection]:
         return [selection_of(operand, "qubit") for operand in operands] or [

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from cqasm_bridge import limits
@@ -15,6 +15,7 @@ from cqasm_bridge.readers.source import Fault, Node, located
 
 _KINDS = {"q": "qubit", "b": "bit"}
 _OLD_OPERAND = re.compile(r"([qb])(\d++)")
+_BARE_INDEX = re.compile(r"(?<=\b[qbQB])(\d++)\b(?![ \t]*+[\[(])", re.ASCII)
 #: The registers of a program that declares no width. Where one is used whole, one element
 #: stands in for it: a first reading only finds the width.
 _UNBOUNDED = {name: Selection.span(kind, 0, 2**62) for name, kind in _KINDS.items()}
@@ -36,6 +37,11 @@ class Cqasm1Names(Names):
         self.used_width = 0
         self.needs_width = False
         self._registers = _UNBOUNDED
+        self._has_shadows = False
+
+    def define_parameters(self, names: Iterable[str], *, fold_case: bool = False) -> None:
+        super().define_parameters(names, fold_case=fold_case)
+        self._has_shadows = any(map(_OLD_OPERAND.fullmatch, self.values))
 
     def is_settled(self) -> bool:
         return self.declared_width is not None
@@ -51,6 +57,11 @@ class Cqasm1Names(Names):
         """Let a name stand for any value. One for a whole register may be indexed like it."""
         wholes = (whole for whole in _UNBOUNDED.values() if value is _STAND_INS[whole.kind])
         self.define(name, next(wholes, value))
+        self._has_shadows |= name in _KINDS or bool(_OLD_OPERAND.fullmatch(name))
+
+    def with_brackets(self, statement: str) -> str:
+        """`q3` is `q[3]`, unless an alias has taken one of those names."""
+        return statement if self._has_shadows else _BARE_INDEX.sub(r"[\1]", statement)
 
     def all_qubits(self) -> Selection:
         """Return every qubit."""
@@ -63,7 +74,7 @@ class Cqasm1Names(Names):
         if old:
             index = self._evaluator.integer_literal(Node(old[2], name.start, name.end))
             register = Node(old[1], name.start, name.end)
-            return self._noted(self.select(self._registers[old[1]], register, [(index,)], name))
+            return self.select(self._registers[old[1]], register, [(index,)], name)
         node = super().named(name)
         if type(node.value) is Selection and not node.value.size:
             raise Fault("nothing tells the number of qubits", name, "add the line 'qubits N'")
@@ -75,9 +86,10 @@ class Cqasm1Names(Names):
     @rule("expression : NAME LBRACKET indices RBRACKET")
     def indexed(self, name: Node, _: Node, entries: list[Sequence[Node]], right: Node) -> Node:
         whole = self.values.get(name.value) or self.named(name).value
-        return self._noted(self.select(whole, name, entries, right))
+        return self.select(whole, name, entries, right)
 
-    def _noted(self, operand: Node) -> Node:
+    def select(self, whole: Any, name: Node, entries: list[Sequence[Node]], right: Node) -> Node:
+        operand = super().select(whole, name, entries, right)
         if not self.is_settled():
             width = max(part[-1] + 1 for part in operand.value.ranges)
             require_width(width, operand)

@@ -17,10 +17,10 @@ from cqasm_bridge.readers.cqasm1.instructions import InstructionSet, condition_f
 from cqasm_bridge.readers.cqasm1.names import Cqasm1Names, require_width
 from cqasm_bridge.readers.cqasm1.syntax import BRACE, REFUSED_KEYWORDS, SYNTAX
 from cqasm_bridge.readers.expressions import Dialect, Evaluator
+from cqasm_bridge.readers.fast.reader import FastReader
 from cqasm_bridge.readers.options import PLAIN_MEANING, Meaning
 from cqasm_bridge.readers.parser import Parser, rule
 from cqasm_bridge.readers.selection import Selection
-from cqasm_bridge.readers.shapes import ShapeReader
 from cqasm_bridge.readers.source import Fault, Node, Source, located
 
 _DIALECT = Dialect(values.OPERATORS, values.FUNCTIONS, values.CONSTANTS, truncates=False)
@@ -67,7 +67,7 @@ class Cqasm1Reader:
     def read(self, *, fast: bool) -> None:
         """Read the whole text."""
         if fast:
-            ShapeReader(self.parser, *self._parts, self._meaning).read()
+            FastReader(self.parser, *self._parts, self._meaning).read()
         else:
             self.parser.read_statements()
         self._assembly.repeat(*self._subcircuit)

@@ -59,6 +59,5 @@ SYNTAX = Syntax(
     precedence=PRECEDENCE,
     statement=(rf"(?:{_IGNORED}|{_STRING}|{_UNCLOSED}|,[ \t]*+\[[^\]\[]*+\]|\|\||[^\n;{{}}|])*+"),
     inline_separators=";{}|",
-    operand=rf"(?a)\b({IDENTIFIER}\[\d{{1,9}}\]|[qQ]\d{{1,9}}\b(?![\[(]))",
     fold_case=True,
 )

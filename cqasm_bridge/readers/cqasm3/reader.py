@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_right
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -25,19 +26,20 @@ from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.registers import IDENTIFIER, Register
 from cqasm_bridge.ir.text import gate_text
 from cqasm_bridge.readers.arithmetic import CONSTANTS
-from cqasm_bridge.readers.assembly import Assembly
+from cqasm_bridge.readers.assembly import Assembly, Barrier, Placement, Spread, name_and_qubits
 from cqasm_bridge.readers.cqasm3 import hints
 from cqasm_bridge.readers.cqasm3.syntax import SYNTAX
 from cqasm_bridge.readers.expressions import Dialect, Evaluator
+from cqasm_bridge.readers.fast.reader import FastReader
 from cqasm_bridge.readers.names import Names
 from cqasm_bridge.readers.operands import are_distinct, paired, selection_of
 from cqasm_bridge.readers.options import PLAIN_MEANING, Meaning
 from cqasm_bridge.readers.parser import Parser, rule
 from cqasm_bridge.readers.selection import Selection
-from cqasm_bridge.readers.shapes import ShapeReader
 from cqasm_bridge.readers.source import Fault, Node, Source, located, too_deep
 
 _DECLARATION = re.compile(r"(qubits|q?u?bit|[qc]reg)\b", re.IGNORECASE)
+_VERSION_3 = re.compile(r"0*+3(\.0++)?")
 _Call = tuple[Node, Sequence[Node]]
 
 
@@ -51,9 +53,16 @@ class _Head(NamedTuple):
     leading: Sequence[Node] = ()
 
 
+class _NeedsGrammar(Exception):
+    """A statement that the fast route took is wrong where it stands."""
+
+
 def read_cqasm3(source: Source, meaning: Meaning = PLAIN_MEANING, *, fast: bool = True) -> Program:
     """Return the program in a cQASM 3 text, or raise its errors."""
-    return Cqasm3Reader(source, meaning).read(fast=fast)
+    try:
+        return Cqasm3Reader(source, meaning).read(fast=fast)
+    except _NeedsGrammar:
+        return Cqasm3Reader(source.anew(), meaning).read(fast=False)
 
 
 class Cqasm3Reader:
@@ -76,7 +85,7 @@ class Cqasm3Reader:
         """Return the program, or raise its errors."""
         if fast:
             parts = self._evaluator, self._names, self._assembly
-            ShapeReader(self.parser, *parts, self._meaning).read()
+            FastReader(self.parser, *parts, self._meaning).read()
         else:
             self.parser.read_statements()
         self._check_inits()
@@ -102,7 +111,7 @@ class Cqasm3Reader:
         if not token.value.isascii():
             self._source.tolerate_pasted(token)
         number = token.value.split()[1]
-        if not re.fullmatch(r"0*+3(\.0++)?", number):
+        if not _VERSION_3.fullmatch(number):
             hint = "the versions that can be read are 3.0 and 1.x"
             raise Fault(f"unknown cQASM version {quote(number)}", token, hint, fatal=True)
         self._has_version = True
@@ -123,8 +132,8 @@ class Cqasm3Reader:
             raise Fault(f"{quote(name.value)} is {reason}", name, "choose another name")
         if self._sizes[kind] + size > getattr(self._limits, f"{kind}s"):
             raise located(limits.refusal(f"{kind}s"), rest[1] if is_array else name)
-        whole = Selection.span(kind, self._sizes[kind], size)
-        self._names.define(name.value, whole._replace(indexable=is_array))
+        elements = range(self._sizes[kind], self._sizes[kind] + size)
+        self._names.define(name.value, Selection(kind, (elements,), size, is_array))
         self._registers[kind].append(Register(name.value, size))
         self._sizes[kind] += size
 
@@ -204,7 +213,7 @@ class Cqasm3Reader:
             raise Fault(message, name, f"its form is '{form}'")
         if name.value == "CRk":
             return (self._evaluator.crk_exponent(values[0], self._meaning.crk_offset),)
-        axis = 3 * ("z" in expected)
+        axis = 3 if "z" in expected else 0
         params = (
             *map(self._evaluator.real, values[:axis]),
             *map(self._evaluator.angle, values[axis:]),
@@ -258,25 +267,22 @@ class Cqasm3Reader:
         if len(operands) != 1:
             raise Fault("a measurement takes one qubit operand", name)
         bits, qubits = paired([target, *operands], ["bit", "qubit"])
-        self._assembly.spread(
-            [measurement(0, 0, axis)], [qubits], self._source.statement_line, bits
-        )
+        self._put(Spread([measurement(0, 0, axis)], [qubits], bits))
 
     @rule("statement : ON_QUBITS expression")
     def _reset_init_or_barrier(self, keyword: Node, operand: Node) -> None:
         qubits = selection_of(operand, "qubit")
         if keyword.value == BARRIER:
-            self._assembly.barrier([qubits], self._source.statement_line)
+            self._put(Barrier([qubits]))
             return
         if keyword.value == INIT:
             self._inits[len(self._assembly.items)] = operand
-            self._assembly.is_repeatable = False  # Each is checked in its place.
-        self._assembly.spread([Instruction(keyword.value)], [qubits], self._source.statement_line)
+        self._put(Spread([Instruction(keyword.value)], [qubits]))
 
     @rule("statement : WAIT LPAREN expression RPAREN expression")
     def _wait(self, _: Node, _left: Node, duration: Node, _right: Node, operand: Node) -> None:
         wait = Instruction(WAIT, params=(self._evaluator.cycles(duration),))
-        self._assembly.spread([wait], [selection_of(operand, "qubit")], self._source.statement_line)
+        self._put(Spread([wait], [selection_of(operand, "qubit")]))
 
     @rule("statement : ASM LPAREN NAME RPAREN RAW_TEXT")
     def _asm(self, _: Node, _left: Node, backend: Node, _right: Node, raw: Node) -> None:
@@ -284,16 +290,24 @@ class Cqasm3Reader:
             Instruction(ASM, asm=(backend.value, raw.value[3:-3])), self._source.statement_line
         )
 
+    def _put(self, placement: Placement) -> None:
+        self._assembly.put(placement, self._source.statement_line)
+
     def _check_inits(self) -> None:
+        last = self._source.text.rfind(INIT)
+        if last < 0:
+            return
         touched: set[int] = set()
-        for position in range(max(self._inits, default=-1) + 1):
-            qubits = self._assembly.touched_by(position)
-            if position in self._inits and not (
-                are_distinct(qubits) and touched.isdisjoint(qubits)
-            ):
+        count = bisect_right(self._assembly.lines, self._source.line_at(last))
+        for position, item in enumerate(self._assembly.items[:count]):
+            name, qubits = name_and_qubits(item)
+            if name == INIT and not (are_distinct(qubits) and touched.isdisjoint(qubits)):
+                if position not in self._inits:
+                    raise _NeedsGrammar
                 message = "init takes only a qubit that nothing but barrier and wait has touched"
                 self._source.report(Fault(message, self._inits[position], "use 'reset' instead"))
-            touched.update(qubits)
+            if name not in (BARRIER, WAIT):
+                touched.update(qubits)
 
 
 def _is_operand(values: Sequence[Node]) -> bool:

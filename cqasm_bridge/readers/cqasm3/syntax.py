@@ -38,5 +38,4 @@ SYNTAX = Syntax(
     precedence=(("left", "BARE"), *PRECEDENCE, ("left", "LPAREN")),
     statement=rf"(?:(?://|#)[^\n]*+|{_BLOCK_COMMENT}|{_RAW_TEXT}|{_UNCLOSED}|[^\n;])*+",
     line_comment="//",
-    operand=rf"(?a)\b({IDENTIFIER}\[\d{{1,9}}\])",
 )

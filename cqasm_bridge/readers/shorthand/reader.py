@@ -156,7 +156,7 @@ class ShorthandReader:
                 raise Fault(f"{quote(written)} does not take {noun}", given, "leave this out")
         fewest = controls + (2 if name in ("SWAP", "ORACLE") else 1)
         if len(wires) < fewest or (len(wires) > fewest and name not in ORACLES):
-            count = "at least " * (name in ORACLES) + plural(fewest, "wire")
+            count = ("at least " if name in ORACLES else "") + plural(fewest, "wire")
             raise Fault(
                 f"{quote(written)} takes {count}, not {len(wires)}",
                 Node(None, token.start, wires[-1].end),

@@ -97,7 +97,8 @@ class Outputs:
 
     def _difference(self, factor: Matrix, rows: NDArray[np.intp]) -> Matrix:
         """Return the difference of two density matrices, within the span of their rows."""
-        return factor * self._signs[rows][:, None, :] @ factor.conj().transpose(0, 2, 1)
+        signed: Matrix = factor * self._signs[rows][:, None, :]
+        return signed @ factor.conj().transpose(0, 2, 1)
 
 
 def _described(

@@ -1,0 +1,1 @@
+"""The fast route: what the grammar made of one statement serves for all that look like it."""

@@ -1,0 +1,63 @@
+"""An expression as the grammar parsed it, with holes for its literals."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from cqasm_bridge.readers.arithmetic import Operation, checked
+
+
+class Hole(NamedTuple):
+    """One of the literals of a statement, by its place among them."""
+
+    place: int
+    kind: type = float
+
+    def value(self, literals: Sequence[str]) -> Any:
+        return self.kind(literals[self.place])
+
+    def holes(self) -> int:
+        return 1
+
+
+class Constant(NamedTuple):
+    """A part without holes."""
+
+    number: Any
+
+    def value(self, _literals: Sequence[str]) -> Any:
+        return self.number
+
+    def holes(self) -> int:
+        return 0
+
+
+class Application(NamedTuple):
+    """An operator or a function on real numbers. Its value may raise `BadValue`."""
+
+    operation: Operation
+    operands: Sequence[Formula]
+
+    def value(self, literals: Sequence[str]) -> Any:
+        return checked(self.operation, *[operand.value(literals) for operand in self.operands])
+
+    def holes(self) -> int:
+        return sum(operand.holes() for operand in self.operands)
+
+
+Formula = Hole | Constant | Application
+
+
+@dataclass
+class Lesson:
+    """What the evaluator notes while the fast route learns a statement.
+
+    Attributes:
+        holes: The place of each literal that was cut out, by its offset in the text.
+        numbers: Each angle, exponent or length that a rule asked for, and how to get it again.
+    """
+
+    holes: Mapping[int, int]
+    numbers: list[tuple[Any, Formula]] = field(default_factory=list)
