@@ -4,26 +4,33 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from cqasm_bridge.errors import reported_as
-from cqasm_bridge.frameworks import framework_of
+from cqasm_bridge.frameworks import is_qiskit_circuit
+from cqasm_bridge.inputs import Loaded
 from cqasm_bridge.ir.placed import Placed
 from cqasm_bridge.ir.program import Program
 
+if TYPE_CHECKING:
+    import cirq
+    from qiskit.circuit import Parameter, QuantumCircuit
 
-def parameter_names(item: Any) -> set[str]:
+_Item = TypeVar("_Item", bound="Loaded")
+
+
+def parameter_names(item: Loaded) -> set[str]:
     """Return the names that are unbound."""
     if isinstance(item, Placed):
         return set(item.program.parameters)
     if isinstance(item, Program):
         return set(item.parameters)
-    if framework_of(item) == "qiskit":
+    if is_qiskit_circuit(item):
         return {parameter.name for parameter in {*item.parameters} - _loop_variables(item)}
     return _symbol_names(item.all_operations())
 
 
-def _symbol_names(operations: Iterable[Any]) -> set[str]:
+def _symbol_names(operations: Iterable[cirq.Operation]) -> set[str]:
     """Cirq 1.7 does not list the symbols of a `PhasedFSimGate`; its decomposition shows them."""
     import cirq
 
@@ -34,9 +41,9 @@ def _symbol_names(operations: Iterable[Any]) -> set[str]:
     return names
 
 
-def _loop_variables(circuit: Any) -> set[Any]:
+def _loop_variables(circuit: QuantumCircuit) -> set[Parameter]:
     """Qiskit 2.1 lists these among a circuit's parameters."""
-    found: set[Any] = set()
+    found: set[Parameter] = set()
     if circuit.num_parameters and circuit.has_control_flow_op():
         for step in circuit.data:
             if step.is_control_flow():
@@ -45,20 +52,22 @@ def _loop_variables(circuit: Any) -> set[Any]:
     return found
 
 
-def bind_item(item: Any, values: Mapping[str, float]) -> Any:
+def bind_item(item: _Item, values: Mapping[str, float]) -> _Item:
     """Return a program or circuit with values for those of its parameters that have one."""
     own = {name: values[name] for name in parameter_names(item) if name in values}
-    if not own:
-        return item
+    return cast("_Item", _bound(item, own)) if own else item
+
+
+def _bound(item: Loaded, values: Mapping[str, float]) -> Loaded:
     if isinstance(item, Placed):
-        return replace(item, program=item.program.bind(own))
+        return replace(item, program=item.program.bind(values))
     if isinstance(item, Program):
-        return item.bind(own)
+        return item.bind(values)
     with reported_as("cannot bind the parameters"):
-        if framework_of(item) == "qiskit":
+        if is_qiskit_circuit(item):
             return item.assign_parameters(
-                {p: own[p.name] for p in item.parameters if p.name in own}
+                {p: values[p.name] for p in item.parameters if p.name in values}
             )
         import cirq
 
-        return cirq.resolve_parameters(item, own)
+        return cirq.resolve_parameters(item, {**values})

@@ -15,8 +15,17 @@ if TYPE_CHECKING:
     import cirq
     from qiskit import QuantumCircuit
 
+#: A program or a circuit, as opposed to a text or a file that holds one.
+Loaded: TypeAlias = "Program | Placed | QuantumCircuit | cirq.AbstractCircuit"
 #: What every `program` argument takes.
-Input: TypeAlias = "ProgramLike | Placed | QuantumCircuit | cirq.AbstractCircuit"
+Input: TypeAlias = "ProgramLike | Loaded"
+
+
+def loaded(item: Input) -> Loaded:
+    """Return a circuit or a placed program as it is, and anything else as a program."""
+    if framework_of(item) or isinstance(item, Placed):
+        return item
+    return as_program(cast("ProgramLike", item))
 
 
 def to_program(

@@ -23,11 +23,13 @@ LAYERS = (
 CONFINED = {
     "ply": "readers.parser",
     "click": "cli",
-    "qiskit": "synthesis qiskit_interop verify.models.qiskit_circuit "
+    "qiskit": "frameworks binding synthesis "
+    "qiskit_interop verify.models.qiskit_circuit "
     "verify.models.qiskit_conditions verify.models.expressions devices "
     "inputs backends api formats display",
     "qiskit.synthesis": "synthesis",
-    "cirq": "cirq_interop verify.models.cirq_circuit verify.models.cirq_conditions "
+    "cirq": "cirq_interop verify.numbering "
+    "verify.models.cirq_circuit verify.models.cirq_conditions "
     "verify.models.expressions binding "
     "inputs backends api formats",
     "qiskit_ibm_runtime": "backends.ibm",

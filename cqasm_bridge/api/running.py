@@ -80,7 +80,7 @@ def run(
     initial_layout: Sequence[int] | None = None,
     memory: bool = False,
     parameters: Values | Sequence[Any] | cirq.Sweep | None = None,
-) -> Any:
+) -> Result | list[Result]:
     """Run a program and return its `Result`. A list goes as one job, and gives a list.
 
     Args:

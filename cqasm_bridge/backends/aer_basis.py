@@ -7,15 +7,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
 
 from qiskit.circuit import (
     Barrier,
     CircuitInstruction,
+    Clbit,
     Delay,
     IfElseOp,
     Measure,
+    Operation,
     QuantumCircuit,
+    Qubit,
     Reset,
 )
 from qiskit.circuit.library import MCPhaseGate, MCXGate, UnitaryGate
@@ -42,7 +44,10 @@ def _aer_gates() -> frozenset[str]:
 
 
 def _expand(
-    circuit: QuantumCircuit, result: QuantumCircuit, qubits: Sequence[Any], clbits: Sequence[Any]
+    circuit: QuantumCircuit,
+    result: QuantumCircuit,
+    qubits: Sequence[Qubit],
+    clbits: Sequence[Clbit],
 ) -> None:
     result.global_phase += circuit.global_phase
     wire = dict(zip((*circuit.qubits, *circuit.clbits), (*qubits, *clbits), strict=True))
@@ -59,7 +64,7 @@ def _expand(
         limits.require("instructions", len(result.data), "the circuit")
 
 
-def _for_aer(operation: Any) -> Any:
+def _for_aer(operation: Operation) -> Operation | QuantumCircuit:
     """Return an operation that Aer has, or a circuit to expand."""
     kind = operation.base_class
     if isinstance(operation, IfElseOp):

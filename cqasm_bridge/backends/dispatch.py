@@ -33,13 +33,15 @@ def submit_job(programs: Sequence[Program], backend: object, settings: Settings)
 
 def run_programs(
     programs: Sequence[Program], backend: object, settings: Settings, executor: Executor | None
-) -> Any:
+) -> Result | list[Result]:
     """Run the programs as one job, or one by one on an executor, and wait."""
     runner = _runner(backend, settings)
     if not programs:
         return []
     if executor is None:
-        return runner.submit(programs, replace(settings, may_wait=True)).result()
+        job = runner.submit(programs, replace(settings, may_wait=True))
+        results: Result | list[Result] = job.result()
+        return results
     if runner.is_remote:
         raise CqasmError("executor= is for simulators; a service takes a list as one job")
     # The token keeps an executor that caches by arguments, as Dask's does, from reusing counts.

@@ -8,7 +8,8 @@ from dataclasses import replace
 from typing import Any
 
 from qiskit.circuit import QuantumCircuit
-from qiskit.providers import BackendV2
+from qiskit.providers import BackendV2, JobV1
+from qiskit.result import Result as QiskitResult
 from qiskit_aer import AerSimulator
 
 from cqasm_bridge.backends.aer_basis import decompose_for_aer
@@ -99,14 +100,14 @@ def _start(
     if is_aer:
         circuits = [keep_branch_qubits(circuit) for circuit in circuits]
 
-    def launch(batch: list[QuantumCircuit], seed: int | None) -> Any:
+    def launch(batch: list[QuantumCircuit], seed: int | None) -> JobV1:
         options = {} if seed is None else {"seed_simulator": seed}
         if settings.memory:
             options["memory"] = True
         with reported_as(f"{name} did not take the job"):
             return backend.run(batch, shots=settings.shots, **options)
 
-    def outcomes_in(native: Any, batch: Sequence[Program]) -> list[Outcomes]:
+    def outcomes_in(native: QiskitResult, batch: Sequence[Program]) -> list[Outcomes]:
         if not native.success:
             reasons = [entry.status for entry in native.results if not entry.success]
             raise RuntimeError(f"{name}: {reasons[0] if reasons else native.status}")

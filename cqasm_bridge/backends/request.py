@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from cqasm_bridge import limits
 from cqasm_bridge.backends.job import Settings
@@ -13,14 +13,14 @@ from cqasm_bridge.binding import bind_item, parameter_names
 from cqasm_bridge.devices.placement import listed_layout
 from cqasm_bridge.errors import CqasmError, quote, reported_as, whole_number
 from cqasm_bridge.frameworks import framework_of, is_instance
-from cqasm_bridge.inputs import Input, to_program
+from cqasm_bridge.inputs import Input, Loaded, loaded, to_program
 from cqasm_bridge.ir.parameters import checked_values, in_order
 from cqasm_bridge.ir.program import Program, require_bound
 from cqasm_bridge.passes.symbolic_gates import split_symbolic_gates
 
 
 def request(
-    program: Any,
+    program: Input | Sequence[Input],
     *,
     shots: object,
     seed: object,
@@ -44,7 +44,7 @@ def request(
         is_list=isinstance(program, list | tuple),
     )
     limits.require("shots", settings.shots, "the run")
-    items = program if settings.is_list else [program]
+    items = cast("Sequence[Input]", program if settings.is_list else [program])
     parameters = _as_mapping(parameters)
     if parameters is None:
         programs = [_runnable(item) for item in items]
@@ -56,7 +56,7 @@ def request(
     elif settings.is_list or isinstance(parameters, str) or not isinstance(parameters, Iterable):
         raise CqasmError("parameters is a mapping; or for one program, a list of mappings")
     else:
-        return _sweep(_template(program), _points(parameters), replace(settings, is_list=True))
+        return _sweep(_template(items[0]), _points(parameters), replace(settings, is_list=True))
     return programs, settings
 
 
@@ -71,25 +71,28 @@ def _runnable(item: Input) -> Program:
     return require_bound(program)
 
 
-def _template(item: Input) -> Any:
+def _template(item: Input) -> Loaded:
     """Return the item as a program; or as the circuit that it is, if it needs its values first."""
     try:
         return _imported(item)
     except CqasmError:
-        if framework_of(item) and parameter_names(item):
-            return item
+        if framework_of(item) and parameter_names(circuit := loaded(item)):
+            return circuit
         raise
 
 
 def _sweep(
-    template: Any, points: Sequence[Any], settings: Settings
+    template: Loaded, points: Sequence[Any], settings: Settings
 ) -> tuple[list[Program], Settings]:
     """Return the template and its sweep; or if it cannot stay symbolic, it at each point."""
-    is_program = isinstance(template, Program)
-    names = template.parameters if is_program else in_order(parameter_names(template))
+    names = (
+        template.parameters
+        if isinstance(template, Program)
+        else in_order(parameter_names(template))
+    )
     sweep = [checked_values(names, point) for point in points]
     bound = [_runnable(bind_item(template, values)) for values in sweep]
-    if is_program and sweep:
+    if isinstance(template, Program) and sweep:
         with suppress(CqasmError):
             split_symbolic_gates(template, keep_u=True)
             return [template], replace(settings, sweep=sweep)

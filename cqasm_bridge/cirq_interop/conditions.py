@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import cirq
 import sympy
@@ -57,7 +57,7 @@ def to_cirq_conditions(condition: Condition, places: Sequence[KeyPlace]) -> list
     return controls
 
 
-def _formula(test: Test, places: Sequence[KeyPlace]) -> Any:
+def _formula(test: Test, places: Sequence[KeyPlace]) -> sympy.Basic:
     if isinstance(test, Negation):
         return sympy.Not(sympy.And(*(_formula(inner, places) for inner in test.condition)))
     digits = [
@@ -115,7 +115,7 @@ class _Unfamiliar(Exception):
     """An expression that only Cirq can evaluate."""
 
 
-def _number(node: Any, slots: Mapping[str, range]) -> Number:
+def _number(node: sympy.Basic, slots: Mapping[str, range]) -> Number:
     """Return logic, comparisons and sums of weighted digits, without trying every value."""
     if isinstance(node, sympy.Indexed) and node.indices[0].is_Integer:
         return number_of_bits([slots[node.base.name][int(node.indices[0])]])

@@ -10,7 +10,6 @@ import math
 import random
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import cirq
 import sympy
@@ -53,7 +52,7 @@ def qasm_u(gate: QasmUGate) -> Fragment:
     return fragment
 
 
-def _unwrapped(half_turns: Any) -> Any:
+def _unwrapped(half_turns: Angle) -> Angle:
     if not is_symbolic(half_turns):
         return half_turns
     factor, rest = half_turns.as_coeff_Mul()  # sympy makes `2*t % 2` into `2*(t % 1)`.
@@ -62,7 +61,7 @@ def _unwrapped(half_turns: Any) -> Any:
     return half_turns
 
 
-def phase_of(coefficient: Any) -> Angle:
+def phase_of(coefficient: sympy.Expr) -> Angle:
     """Return φ for a factor exp(iφ), as a product of exponentials and powers of constants."""
     if not coefficient.free_symbols:
         if abs(abs(complex(coefficient)) - 1) > 1e-12:
@@ -103,11 +102,11 @@ def agrees_with(fragment: Fragment, operation: cirq.Operation) -> Fragment | Non
     return fragment
 
 
-def _phase(half_turns: Any) -> cirq.Operation:
+def _phase(half_turns: Angle) -> cirq.Operation:
     return cirq.global_phase_operation(sympy.exp(sympy.I * sympy.pi * half_turns))
 
 
-def _diagonal(angles: Sequence[Any], qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
+def _diagonal(angles: Sequence[Angle], qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
     """Yield a phase on each subset of the qubits being 1. The first qubit is the highest bit."""
     shifts = list(angles)
     for place in range(len(qubits)):

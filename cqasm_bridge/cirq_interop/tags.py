@@ -25,7 +25,7 @@ _DECLARATION = re.compile(rf"(qubit|bit)\[([1-9][0-9]{{0,17}})\] ({IDENTIFIER})"
 
 def wait(length: float) -> str:
     """Return the tag that makes an identity a wait of cycles, or of Qiskit's `dt`."""
-    return f"cqasm:wait({int(length)}{' dt' * isinstance(length, Ticks)})"
+    return f"cqasm:wait({int(length)}{' dt' if isinstance(length, Ticks) else ''})"
 
 
 def wait_length(tags: Iterable[Hashable]) -> int | None:

@@ -16,7 +16,7 @@ from cqasm_bridge.binding import bind_item, parameter_names
 from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.files import read_bytes
 from cqasm_bridge.formats import dispatch as formats
-from cqasm_bridge.inputs import to_program
+from cqasm_bridge.inputs import Loaded, to_program
 from cqasm_bridge.ir.parameters import checked_values, in_order
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.registers import is_identifier
@@ -63,7 +63,9 @@ class Input:
         """Return it as a program, whatever its format."""
         return self.imported(self.read(), cycle_time, keep_interactions=keep_interactions)
 
-    def imported(self, item: Any, cycle_time: float | None, *, keep_interactions: bool) -> Program:
+    def imported(
+        self, item: Loaded, cycle_time: float | None, *, keep_interactions: bool
+    ) -> Program:
         """Return what `read` gave as a program."""
         evolution = self.options.evolution
         return to_program(
@@ -188,7 +190,7 @@ def image_kind(path: str) -> str:
     return kind
 
 
-def _layout(_ctx: object, _param: object, text: str | None) -> list[int] | None:
+def _qubit_list(_ctx: object, _param: object, text: str | None) -> list[int] | None:
     try:
         return None if text is None else [int(part) for part in text.split(",")]
     except ValueError:
@@ -201,5 +203,5 @@ cycle_time = click.option(
     "--cycle-time", type=float, metavar="SECONDS", help="The length of one cycle of 'wait'."
 )
 initial_layout = click.option(
-    "--initial-layout", metavar="N,N,...", callback=_layout, help="The physical qubits to use."
+    "--initial-layout", metavar="N,N,...", callback=_qubit_list, help="The physical qubits to use."
 )

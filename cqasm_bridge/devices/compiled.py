@@ -55,7 +55,9 @@ def _depth(steps: Iterable[Instruction]) -> int:
     """Count layers of gates, measurements and resets. A barrier aligns its qubits."""
     depths: Counter[int] = Counter()
     for step in steps:
-        depth = max(depths[qubit] for qubit in step.qubits) + (step.name not in PASSIVE)
+        depth = max(depths[qubit] for qubit in step.qubits)
+        if step.name not in PASSIVE:
+            depth += 1
         for qubit in step.qubits:
             depths[qubit] = depth
     return max(depths.values(), default=0)

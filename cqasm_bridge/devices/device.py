@@ -86,13 +86,13 @@ def has_statement(device: Device, name: str) -> bool:
     return name in device.gates or GATES.keys() >= set(device.gates)
 
 
-def _listed(name: str, items: Any) -> list[Any]:
+def _listed(name: str, items: object) -> list[Any]:
     if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
         raise CqasmError(f"{name} must be a list, not {quote(items)}")
     return list(items)
 
 
-def _edge(edge: Any, width: int) -> tuple[int, int]:
+def _edge(edge: object, width: int) -> tuple[int, int]:
     qubits = _listed("each edge", edge)
     if len(qubits) != 2 or qubits[0] == qubits[1]:
         raise CqasmError(f"an edge is a pair of two different qubits, not {quote(edge)}")

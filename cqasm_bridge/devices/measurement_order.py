@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from qiskit.circuit import Barrier, QuantumCircuit
+from qiskit.circuit import Barrier, Clbit, QuantumCircuit, Qubit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import PassManager
 from qiskit.transpiler.passes import BarrierBeforeFinalMeasurements
@@ -28,7 +26,7 @@ def transpile_in_order(manager: PassManager, circuit: QuantumCircuit) -> Quantum
 
 def _with_barrier(own_pass: BarrierBeforeFinalMeasurements, dag: DAGCircuit) -> DAGCircuit:
     final = []
-    busy: set[Any] = set()
+    busy: set[Qubit | Clbit] = set()
     for node in reversed(list(dag.topological_op_nodes())):
         wires = (*node.qargs, *node.cargs)
         if node.name in ("measure", "barrier") and busy.isdisjoint(wires):

@@ -6,9 +6,10 @@ import importlib
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from types import ModuleType
 
 from cqasm_bridge.errors import CqasmError, reported_as
+from cqasm_bridge.inputs import Loaded
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.readers.decoding import clean_text
 from cqasm_bridge.readers.dispatch import (
@@ -60,7 +61,7 @@ def read_program(content: bytes | str, name: str, options: ReadOptions) -> Progr
     )
 
 
-def read_any(content: bytes, name: str, options: ReadOptions) -> Any:
+def read_any(content: bytes, name: str, options: ReadOptions) -> Loaded:
     """Return a `Program`, or for a framework's format, that framework's circuit."""
     if content.startswith(_QPY_MARK):
         kind, text = "qpy", ""
@@ -82,7 +83,7 @@ def read_any(content: bytes, name: str, options: ReadOptions) -> Any:
         ) from error.__cause__
 
 
-def _module(kind: str) -> Any:
+def _module(kind: str) -> ModuleType:
     """Import a format's module, and with it its framework, only when a file needs it."""
     return importlib.import_module(f"cqasm_bridge.formats.{_MODULES[kind]}")
 
@@ -99,7 +100,7 @@ def serialise(
 
 
 def verify_output(
-    original: Any,
+    original: Loaded,
     program: Program,
     content: bytes,
     kind: str,

@@ -236,7 +236,7 @@ class Values:
             self.notice(_UNSIGNED)
             a, b = Measured(a.digits), Measured(b.digits)
         is_signed = a.is_signed or b.is_signed
-        width = max(len(a.digits), len(b.digits)) + is_signed
+        width = max(len(a.digits), len(b.digits)) + (1 if is_signed else 0)
         first, second = _widened(a, width), _widened(b, width)
         if symbol in _BITWISE:
             return Measured([*map(_BITWISE[symbol], first, second)], is_signed)

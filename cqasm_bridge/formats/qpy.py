@@ -41,7 +41,7 @@ def _check_header(content: bytes) -> None:
     if version >= 16:
         (start,) = struct.unpack_from("!Q", content, 20)
     else:  # Versions 5 and 10 each added a byte.
-        start = 18 + (version >= 5) + (version >= 10)
+        start = 20 if version >= 10 else 19 if version >= 5 else 18
     layout = "!10xII" if version == 1 else "!5xII"
     qubits, bits = struct.unpack_from(layout, content, start)
     limits.require("qubits", qubits, "the circuit")

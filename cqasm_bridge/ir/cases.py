@@ -17,7 +17,9 @@ def cases(condition: Condition) -> list[dict[int, int]]:
     while pending:
         rest, digits = pending.pop()
         tried += 1
-        _require_table(max(len(found) + (rest == ALWAYS), tried // (2 * width + 2)), width)
+        _require_table(
+            max(len(found) + (1 if rest == ALWAYS else 0), tried // (2 * width + 2)), width
+        )
         if rest == ALWAYS:
             found.append(digits)
         elif rest != NEVER:

@@ -13,7 +13,7 @@ from cqasm_bridge.errors import CqasmError, place, plural, printable
 from cqasm_bridge.ir.durations import checked_cycles
 from cqasm_bridge.ir.instruction import WAIT, Instruction, Modifier, make_instruction
 from cqasm_bridge.ir.layout import Layout
-from cqasm_bridge.ir.parameters import checked_values, evaluate, is_symbolic, listing
+from cqasm_bridge.ir.parameters import Angle, checked_values, evaluate, is_symbolic, listing
 from cqasm_bridge.ir.registers import Register, is_identifier
 from cqasm_bridge.ir.rotation import wrap_angle
 from cqasm_bridge.ir.text import Printer, number_text
@@ -81,7 +81,7 @@ class Program:
         """
         numbers = checked_values(self.parameters, values)
 
-        def bound(value: Any) -> Any:
+        def bound(value: Angle) -> Angle:
             return evaluate(value, numbers) if is_symbolic(value) else value
 
         instructions = list(self.instructions)

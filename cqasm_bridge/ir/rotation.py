@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -113,7 +113,7 @@ class PhaseSum:
 
     def __init__(self, phase: float = 0.0) -> None:
         self._number = 0.0
-        self._expressions: list[Any] = []
+        self._expressions: list[Angle] = []
         self.add(phase)
 
     def add(self, phase: float) -> None:

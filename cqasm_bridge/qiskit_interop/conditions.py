@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TypeAlias
 
 from qiskit.circuit import ClassicalRegister, Clbit, QuantumCircuit
 from qiskit.circuit.classical import expr, types
@@ -41,9 +41,11 @@ _BITWISE: dict[str, Callable[..., Condition]] = {
 }
 #: Aer gets the value of a wider register wrong, silently, so that is tested bit by bit.
 _WIDEST_NUMBER = 32
+#: What an `if_test` takes.
+QiskitCondition: TypeAlias = "expr.Expr | tuple[Clbit | ClassicalRegister, int]"
 
 
-def to_qiskit_condition(condition: Condition, circuit: QuantumCircuit) -> Any:
+def to_qiskit_condition(condition: Condition, circuit: QuantumCircuit) -> QiskitCondition:
     """Return a bit or a register with its value where that says it all, or else an expression."""
     match condition:
         case (BitTest(bits, value, equal=True),):
@@ -95,7 +97,7 @@ def _range_expression(test: RangeTest, circuit: QuantumCircuit) -> expr.Expr:
     return _conjunction(test.in_bit_tests(), circuit)
 
 
-def from_qiskit_condition(condition: Any, circuit: QuantumCircuit) -> Condition:
+def from_qiskit_condition(condition: QiskitCondition, circuit: QuantumCircuit) -> Condition:
     """Return the tests on the circuit's bits that a Qiskit condition makes."""
     if isinstance(condition, tuple):
         target, value = condition
@@ -116,7 +118,7 @@ def chained_operands(node: expr.Binary) -> list[expr.Expr]:
     return operands
 
 
-def _number(node: Any, circuit: QuantumCircuit) -> Number:
+def _number(node: expr.Expr, circuit: QuantumCircuit) -> Number:
     if isinstance(node, expr.Var) and not node.standalone:
         node = node.var
     if isinstance(node, Clbit | ClassicalRegister):
@@ -133,7 +135,7 @@ def _number(node: Any, circuit: QuantumCircuit) -> Number:
     return [*digits, *[NEVER] * width][:width]
 
 
-def _digits(node: Any, circuit: QuantumCircuit) -> Number | None:
+def _digits(node: expr.Expr, circuit: QuantumCircuit) -> Number | None:
     """Return the value of an expression before it is cut to its width, if it has one here."""
     if isinstance(node, expr.Value):
         return number_of_value(int(node.value))

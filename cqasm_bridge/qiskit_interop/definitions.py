@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from qiskit.circuit import AnnotatedOperation, Gate, Instruction, QuantumCircuit
+from qiskit.circuit import AnnotatedOperation, Gate, Instruction, Operation, QuantumCircuit
 from qiskit.circuit.library import WeightedSumGate
 from qiskit.transpiler import TranspilerError
 
@@ -23,13 +21,13 @@ def is_snapshot(operation: object) -> bool:
     return is_instance(operation, "qiskit_aer.library.save_instructions.save_data", "SaveData")
 
 
-def has_matrix(operation: Any) -> bool:
+def has_matrix(operation: Operation) -> bool:
     """Tell whether `to_matrix` works."""
     own_method = isinstance(operation, Gate) and type(operation).to_matrix is not Gate.to_matrix
     return own_method or hasattr(operation, "__array__")
 
 
-def definition_of(operation: Any) -> QuantumCircuit | None:
+def definition_of(operation: Operation) -> QuantumCircuit | None:
     """Return a circuit for an operation, on its own qubits alone, if Qiskit has a way to one."""
     if isinstance(operation, WeightedSumGate):
         return _weighted_sum(operation)
@@ -39,7 +37,7 @@ def definition_of(operation: Any) -> QuantumCircuit | None:
     return _hardware_steps(operation) or _high_level_synthesis(operation)
 
 
-def _hardware_steps(operation: Any) -> QuantumCircuit | None:
+def _hardware_steps(operation: Operation) -> QuantumCircuit | None:
     if isinstance(operation, Gate) or not isinstance(operation, Instruction):
         return None
     for (prefix, num_clbits), steps in _HARDWARE_STEPS.items():
@@ -65,7 +63,7 @@ def _weighted_sum(gate: WeightedSumGate) -> QuantumCircuit:
     return circuit
 
 
-def _high_level_synthesis(operation: Any) -> QuantumCircuit | None:
+def _high_level_synthesis(operation: Operation) -> QuantumCircuit | None:
     """Ask the transpiler's plugins, which go by name, so never about a bare `Gate`."""
     from qiskit.transpiler.passes import HighLevelSynthesis
 

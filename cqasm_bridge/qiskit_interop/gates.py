@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from math import pi
-from typing import Any
 
-from qiskit.circuit import CircuitInstruction, Gate, Qubit
+from qiskit.circuit import CircuitInstruction, Gate, ParameterExpression, Qubit
 from qiskit.circuit.library import MCPhaseGate, MCXGate
 
 from cqasm_bridge.ir.gates import AXIS_GATES, GATES, Action, phase_shift
+from cqasm_bridge.ir.parameters import Angle
 from cqasm_bridge.ir.resolution import matrix_of, resolve, rotation_of, shift_angle
 from cqasm_bridge.ir.rotation import euler_angles, vanishes
 from cqasm_bridge.qiskit_interop.standard import gate_object, maker
@@ -40,7 +40,7 @@ _Converted = tuple[list[CircuitInstruction], float]
 
 
 def instructions_for(
-    action: Action, qubits: Sequence[Qubit], angle: Callable[[Any], Any]
+    action: Action, qubits: Sequence[Qubit], angle: Callable[[Angle], ParameterExpression | float]
 ) -> _Converted:
     """Return Qiskit's instructions for an action, and the global phase that they leave out.
 
@@ -93,7 +93,7 @@ def _u_angles(action: Action) -> Sequence[float]:
 
 
 def _with_many_controls(
-    action: Action, qubits: Sequence[Qubit], angle: Callable[[Any], Any]
+    action: Action, qubits: Sequence[Qubit], angle: Callable[[Angle], ParameterExpression | float]
 ) -> list[CircuitInstruction]:
     if action == Action(action.controls, "X"):
         return [CircuitInstruction(MCXGate(action.controls), qubits)]

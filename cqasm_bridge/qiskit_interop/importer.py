@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from qiskit.circuit import (
     CASE_DEFAULT,
@@ -228,7 +227,9 @@ def _refusal(instruction: CircuitInstruction, position: int, qubits: Sequence[in
     return f"cannot convert {quote(instruction.name)} ({where})"
 
 
-def _branches(operation: Any, circuit: QuantumCircuit) -> list[tuple[Condition, QuantumCircuit]]:
+def _branches(
+    operation: IfElseOp | SwitchCaseOp, circuit: QuantumCircuit
+) -> list[tuple[Condition, QuantumCircuit]]:
     if isinstance(operation, IfElseOp):
         condition = from_qiskit_condition(operation.condition, circuit)
         chosen, *otherwise = operation.blocks

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from qiskit.circuit import (
@@ -12,6 +11,7 @@ from qiskit.circuit import (
     ControlModifier,
     Gate,
     InverseModifier,
+    Operation,
     QuantumCircuit,
 )
 from qiskit.circuit.library import (
@@ -56,7 +56,7 @@ _PLAINLY_CONTROLLED = (ControlledGate, MCXGate, C3XGate, C4XGate, MCPhaseGate, M
 _CHECKED_CONTROLLED_QUBITS = 5
 
 
-def shortened(fragment: Fragment, operation: Any) -> Fragment:
+def shortened(fragment: Fragment, operation: Operation) -> Fragment:
     """Return an operation's fragment, with no more CNOTs than a two-qubit gate needs."""
     is_pair = operation.num_qubits == 2 and isinstance(operation, Gate | AnnotatedOperation)
     return with_fewest_cnots(fragment) if is_pair else fragment
@@ -76,7 +76,7 @@ class OperationImporter:
         #: Warnings, each to be issued once.
         self.notices: dict[str, None] = {}
 
-    def fragment(self, operation: Any) -> Fragment:
+    def fragment(self, operation: Operation) -> Fragment:
         """Return the operation in gates, exactly."""
         if name := standard_name(operation):
             return self._standard(operation, name)
@@ -101,7 +101,7 @@ class OperationImporter:
             return fragment
         return self._defined(operation)
 
-    def _standard(self, gate: Any, name: str) -> Fragment:
+    def _standard(self, gate: Gate, name: str) -> Fragment:
         params = tuple(map(self.parameters.angle, gate.params))
         if self._keeps_interactions and name in INTERACTIONS:
             return Fragment([Instruction(name, (0, 1), params)])
@@ -113,7 +113,7 @@ class OperationImporter:
         flips = [Instruction("X", (qubit,)) for qubit, value in enumerate(values) if not value]
         return Fragment(flips + closed.instructions + flips, closed.phase)
 
-    def _controlled(self, gate: Any) -> Fragment | None:
+    def _controlled(self, gate: ControlledGate) -> Fragment | None:
         """Return the base gate under the controls, unless the gate is more than that."""
         base = gate.base_gate
         if base is None or gate.num_qubits != gate.num_ctrl_qubits + base.num_qubits:
@@ -176,7 +176,7 @@ class OperationImporter:
         self.notices[f"{notice}; {option}, as transpile does"] = None
         return synthesise(evolution_matrix(gate))
 
-    def _defined(self, operation: Any) -> Fragment:
+    def _defined(self, operation: Operation) -> Fragment:
         """Follow a definition. Where the gate has a matrix too, that decides, as in `Operator`."""
         unbound = [param for param in getattr(operation, "params", ()) if is_unbound(param)]
         if unbound and isinstance(operation, HamiltonianGate):

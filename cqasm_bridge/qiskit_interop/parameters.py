@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import reduce
-from typing import Any
+from typing import Any, TypeGuard
 
 from qiskit.circuit import Parameter, ParameterExpression, ParameterVector, QuantumCircuit
 
@@ -73,7 +73,7 @@ class ParameterExporter:
         own = {parameter.name: parameter for parameter in program.qiskit_parameters}
         self._parameters = new_parameters([name for name in self._names if name not in own]) | own
 
-    def angle(self, angle: Angle) -> Any:
+    def angle(self, angle: Angle) -> ParameterExpression | float:
         """Return a number as it is, and an expression as Qiskit's."""
         if not is_symbolic(angle):
             return angle
@@ -93,7 +93,7 @@ class ParameterExporter:
             circuit.metadata[ORDER_KEY] = list(self._names)
 
 
-def _differs(expression: Any, angle: Angle) -> bool:
+def _differs(expression: ParameterExpression, angle: Angle) -> bool:
     """Set an angle against Qiskit's own `bind`, at points of either sign within its domain."""
     parameters = expression.parameters if is_unbound(expression) else ()
     names = sorted(names_of(angle).union(parameter.name for parameter in parameters))
@@ -145,7 +145,7 @@ class ParameterImporter:
     def __init__(self) -> None:
         self._found: dict[str, Parameter] = {}
 
-    def angle(self, value: Any) -> Angle:
+    def angle(self, value: ParameterExpression | float) -> Angle:
         """Return a number as a float, and an expression as sympy's."""
         if not is_unbound(value):
             return checked_angle(value)
@@ -175,12 +175,12 @@ class ParameterImporter:
         return replace(program, parameters=names, qiskit_parameters=tuple(self._found.values()))
 
 
-def is_unbound(value: object) -> bool:
+def is_unbound(value: object) -> TypeGuard[ParameterExpression]:
     """Tell whether a value is an expression with parameters in it."""
     return isinstance(value, ParameterExpression) and bool(value.parameters)
 
 
-def number(value: Any) -> float:
+def number(value: ParameterExpression | float) -> float:
     """Return a value that cannot stay symbolic as a float, naming whatever is still unbound."""
     if is_unbound(value):
         names = listing(sorted(parameter.name for parameter in value.parameters))

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Any
 
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import ClassicalRegister, Clbit, QuantumCircuit, QuantumRegister, Qubit
 
 from cqasm_bridge.ir.layout import Layout
 from cqasm_bridge.ir.registers import Register
@@ -35,7 +34,10 @@ def layout_of(circuit: QuantumCircuit) -> Layout | None:
 
 
 def _partition(
-    bits: Sequence[Any], registers: Sequence[Any], stem: str, taken: set[str]
+    bits: Sequence[Qubit | Clbit],
+    registers: Sequence[QuantumRegister | ClassicalRegister],
+    stem: str,
+    taken: set[str],
 ) -> list[Register]:
     """Keep each register that is a free, consecutive stretch; name the stretches in between."""
     index = {bit: position for position, bit in enumerate(bits)}

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
-from qiskit.circuit import CircuitInstruction, Gate
+from qiskit.circuit import CircuitInstruction, ControlledGate, ControlModifier, Gate, Operation
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from cqasm_bridge.qiskit_interop.private import Maker, quick_maker
@@ -34,7 +33,7 @@ def gate_object(name: str, params: Sequence[float]) -> Gate:
     return gate
 
 
-def operation_of(instruction: CircuitInstruction) -> Any:
+def operation_of(instruction: CircuitInstruction) -> Operation:
     """Return what a circuit does here: to Qiskit, a subclass of a standard gate is that gate."""
     operation = instruction.operation
     if type(operation) in _NAMES or not instruction.is_standard_gate():
@@ -51,12 +50,12 @@ def standard_name(operation: object) -> str | None:
     return _NAMES.get(type(operation))
 
 
-def has_open_controls(operation: Any) -> bool:
+def has_open_controls(operation: Operation) -> bool:
     """Tell whether a gate acts on some control being 0."""
     count = getattr(operation, "num_ctrl_qubits", 0)
     return bool(count) and getattr(operation, "ctrl_state", 2**count - 1) != 2**count - 1
 
 
-def control_values(source: Any) -> list[int]:
+def control_values(source: ControlledGate | ControlModifier) -> list[int]:
     """Return the value that each control of a gate or a modifier must have."""
     return [source.ctrl_state >> digit & 1 for digit in range(source.num_ctrl_qubits)]

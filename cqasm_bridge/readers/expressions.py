@@ -146,11 +146,11 @@ class Evaluator:
         return self._apply(name, function, arguments, name.start, right.end)
 
     @rule("expressions : expression")
-    def _first_item(self, item: Any) -> list[Any]:
+    def _first_item(self, item: Node) -> list[Node]:
         return [item]
 
     @rule("expressions : expressions COMMA expression")
-    def _next_item(self, items: list[Any], _: Node, item: Any) -> list[Any]:
+    def _next_item(self, items: list[Node], _: Node, item: Node) -> list[Node]:
         items.append(item)
         return items
 

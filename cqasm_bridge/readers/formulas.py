@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from cqasm_bridge.readers.arithmetic import Operation, checked
 
@@ -13,9 +13,9 @@ class Hole(NamedTuple):
     """One of the literals of a statement, by its place among them."""
 
     place: int
-    kind: type = float
+    kind: type[float] | type[int] = float
 
-    def value(self, literals: Sequence[str]) -> Any:
+    def value(self, literals: Sequence[str]) -> float:
         return self.kind(literals[self.place])
 
     def holes(self) -> int:
@@ -25,9 +25,9 @@ class Hole(NamedTuple):
 class Constant(NamedTuple):
     """A part without holes."""
 
-    number: Any
+    number: float
 
-    def value(self, _literals: Sequence[str]) -> Any:
+    def value(self, _literals: Sequence[str]) -> float:
         return self.number
 
     def holes(self) -> int:
@@ -40,8 +40,11 @@ class Application(NamedTuple):
     operation: Operation
     operands: Sequence[Formula]
 
-    def value(self, literals: Sequence[str]) -> Any:
-        return checked(self.operation, *[operand.value(literals) for operand in self.operands])
+    def value(self, literals: Sequence[str]) -> float:
+        result: float = checked(
+            self.operation, *[operand.value(literals) for operand in self.operands]
+        )
+        return result
 
     def holes(self) -> int:
         return sum(operand.holes() for operand in self.operands)
@@ -60,4 +63,4 @@ class Lesson:
     """
 
     holes: Mapping[int, int]
-    numbers: list[tuple[Any, Formula]] = field(default_factory=list)
+    numbers: list[tuple[float, Formula]] = field(default_factory=list)

@@ -80,7 +80,7 @@ class Names:
     def reference(self, name: Node, *index: Any) -> Node:
         return self.indexed(name, *index) if index else self.named(name)
 
-    def select(self, whole: Any, name: Node, entries: list[Sequence[Node]], right: Node) -> Node:
+    def select(self, whole: object, name: Node, entries: list[Sequence[Node]], right: Node) -> Node:
         """Return the elements of `whole` at the given indices and inclusive ranges."""
         if type(whole) is not Selection or not whole.indexable:
             raise Fault(f"{quote(name.value)} is not an array", name, "leave out the index")
@@ -119,6 +119,8 @@ class Names:
         return [entry]
 
     @rule("indices : indices COMMA index")
-    def _next_index(self, entries: list[Any], _: Node, entry: Sequence[Node]) -> list[Any]:
+    def _next_index(
+        self, entries: list[Sequence[Node]], _: Node, entry: Sequence[Node]
+    ) -> list[Sequence[Node]]:
         entries.append(entry)
         return entries

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from cqasm_bridge.errors import CqasmError, quote, require_choice
 from cqasm_bridge.ir.registers import is_identifier
@@ -21,7 +21,7 @@ class Meaning(NamedTuple):
     parameters: tuple[str, ...] = ()
 
 
-def checked_meaning(crk: object, parameters: Any) -> Meaning:
+def checked_meaning(crk: object, parameters: object) -> Meaning:
     """Return the arguments of `loads`, checked."""
     require_choice("crk", crk, "2pi", "pi")
     if isinstance(parameters, str) or not isinstance(parameters, Iterable):

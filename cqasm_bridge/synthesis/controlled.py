@@ -29,7 +29,7 @@ def decompose_controlled(action: Action, *, keep_x: bool = False) -> Fragment:
     wires = tuple(range(controls + 1))
     if abs(math.sin(angle / 2)) < _EXACT:  # A multiple of the identity.
         core, turn = Fragment(), []
-        phase += math.pi * (math.cos(angle / 2) < 0)
+        phase += math.pi if math.cos(angle / 2) < 0 else 0.0
     elif is_half_turn(action):
         whole = Fragment([canonical_instruction(Action(controls, "X"), wires)])
         core = whole if keep_x or controls == 1 else _from_qiskit("x", controls)

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Any
 
 from cqasm_bridge.ir.axes import turn_to_z
 from cqasm_bridge.ir.fragment import Fragment
 from cqasm_bridge.ir.instruction import Instruction
-from cqasm_bridge.ir.parameters import checked_angle, is_symbolic, scaled
+from cqasm_bridge.ir.parameters import Angle, checked_angle, is_symbolic, scaled
 from cqasm_bridge.ir.resolution import adjoint
 from cqasm_bridge.ir.rotation import X_AXIS, Y_AXIS, Z_AXIS
 from cqasm_bridge.synthesis.controlled import rough_cost
 from cqasm_bridge.synthesis.peephole import without_inverse_pairs
 
 #: Letters, the qubits that they act on, and a weight.
-Term = tuple[str, Sequence[int], Any]
+Term = tuple[str, Sequence[int], Angle]
 
 #: Searching for a network takes time, and has to save more than this factor in CNOTs.
 _MOST_NETWORK_TERMS, _WORTHWHILE = 1000, 1.15

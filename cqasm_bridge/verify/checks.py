@@ -8,17 +8,15 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 from cqasm_bridge.binding import parameter_names
 from cqasm_bridge.errors import CqasmError, CqasmWarning, reported_as, warn
 from cqasm_bridge.frameworks import framework_of
+from cqasm_bridge.inputs import Input, Loaded, loaded
 from cqasm_bridge.ir.gates import GATES
-from cqasm_bridge.ir.placed import Placed
 from cqasm_bridge.ir.program import Program, place_of, printer_for
 from cqasm_bridge.passes.flips import preset_bits
 from cqasm_bridge.progress import StatusLine
-from cqasm_bridge.readers.dispatch import as_program
 from cqasm_bridge.verify.dispatch import compare_models
 from cqasm_bridge.verify.methods.stabilizer_tableau import TABLEAU
 from cqasm_bridge.verify.numbering import Reading, layout_in, models_of, readings_of
@@ -30,13 +28,10 @@ from cqasm_bridge.verify.symbols import compare_symbolic
 _MOST_GATES_TRIED = 500
 
 
-def check_pair(first: Any, second: Any, options: Options, label: str = "comparing") -> Report:
+def check_pair(first: Input, second: Input, options: Options, label: str = "comparing") -> Report:
     """Compare two programs or circuits."""
     with StatusLine(label) as status:
-        items = [
-            item if framework_of(item) or isinstance(item, Placed) else as_program(item)
-            for item in (first, second)
-        ]
+        items = [loaded(item) for item in (first, second)]
         report = _report(items, options, status)
         status.show_fraction("done", 1.0)
     return report
@@ -55,7 +50,7 @@ def verdict_of(report: Report) -> bool:
 
 
 def check_conversions(
-    program: Program, given: dict[str, Any], options: Options, label: str = "cross-checking"
+    program: Program, given: dict[str, Loaded], options: Options, label: str = "cross-checking"
 ) -> Report:
     """Compare Qiskit's and Cirq's circuits, the `given` ones or else ours, with the program."""
     for name, circuit in given.items():
@@ -95,7 +90,7 @@ def _own_conversion(program: Program, name: str, options: Options, status: Statu
     return _report([program, circuit], allowing_presets(options, program), status)
 
 
-def _report(items: Sequence[Any], options: Options, status: StatusLine) -> Report:
+def _report(items: Sequence[Loaded], options: Options, status: StatusLine) -> Report:
     """Compare a pair. One with parameters is compared at random values."""
     with reported_as("the circuits could not be compared"):
         is_symbolic = any(map(parameter_names, items))
@@ -104,7 +99,7 @@ def _report(items: Sequence[Any], options: Options, status: StatusLine) -> Repor
     return compare_symbolic(items, lambda bound: _bound_report(bound, options, status))
 
 
-def _bound_report(items: Sequence[Any], options: Options, status: StatusLine) -> Report:
+def _bound_report(items: Sequence[Loaded], options: Options, status: StatusLine) -> Report:
     """Compare a pair, through whichever of its layouts apply."""
 
     def compared(reading: Reading) -> Report:

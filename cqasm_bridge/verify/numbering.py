@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 from cqasm_bridge.frameworks import framework_of
+from cqasm_bridge.inputs import Loaded
 from cqasm_bridge.ir.layout import Layout
 from cqasm_bridge.ir.placed import Placed
 from cqasm_bridge.ir.program import Program
@@ -16,11 +17,14 @@ from cqasm_bridge.verify.models.primitives import Reset
 from cqasm_bridge.verify.models.program import program_model
 from cqasm_bridge.verify.options import Options
 
+if TYPE_CHECKING:
+    import cirq
+
 #: The layout that each of two items is followed through, or None for its qubits as they are.
 Reading = tuple[Layout | None, Layout | None]
 
 
-def layout_in(item: Any) -> Layout | None:
+def layout_in(item: Loaded) -> Layout | None:
     """Return the layout that a comparison can follow."""
     if isinstance(item, Placed):
         return item.layout
@@ -31,7 +35,7 @@ def layout_in(item: Any) -> Layout | None:
     return layout_of(item)
 
 
-def readings_of(items: Sequence[Any]) -> list[Reading]:
+def readings_of(items: Sequence[Loaded]) -> list[Reading]:
     """Return the ways to read two items through their layouts, the likeliest first.
 
     What was placed twice can be set against its original or against the form in between, and a
@@ -50,18 +54,18 @@ def readings_of(items: Sequence[Any]) -> list[Reading]:
     return fitting or readings[:1]
 
 
-def _views(item: Any) -> list[Layout | None]:
+def _views(item: Loaded) -> list[Layout | None]:
     layout = layout_in(item)
     return [None] if layout is None else [*layout.history()]
 
 
-def _width(item: Any, layout: Layout | None) -> int | None:
+def _width(item: Loaded, layout: Layout | None) -> int | None:
     if layout is not None:
         return layout.width
     return getattr(item.program if isinstance(item, Placed) else item, "num_qubits", None)
 
 
-def models_of(items: Sequence[Any], reading: Reading, options: Options) -> list[Model]:
+def models_of(items: Sequence[Loaded], reading: Reading, options: Options) -> list[Model]:
     """Return the model of each item. A circuit is described by its own framework."""
     models: dict[int, Model] = {}
     registers: Sequence[Register] = ()
@@ -79,5 +83,6 @@ def models_of(items: Sequence[Any], reading: Reading, options: Options) -> list[
     if rest := [index for index in range(len(items)) if index not in models]:
         from cqasm_bridge.verify.models.cirq_circuit import cirq_models
 
-        models |= zip(rest, cirq_models([items[index] for index in rest], registers), strict=True)
+        circuits = [cast("cirq.AbstractCircuit", items[index]) for index in rest]
+        models |= zip(rest, cirq_models(circuits, registers), strict=True)
     return [models[index] for index in range(len(items))]

@@ -13,10 +13,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
-from typing import Any
 
 from cqasm_bridge.binding import bind_item, parameter_names
 from cqasm_bridge.errors import CqasmError, reported_as
+from cqasm_bridge.inputs import Loaded
 from cqasm_bridge.ir.parameters import Angle
 from cqasm_bridge.verify.models.expressions import expressions_in, with_expressions
 from cqasm_bridge.verify.report import Report, with_detail
@@ -31,10 +31,10 @@ _ANALYTIC = frozenset({"Add", "Mul", "sin", "cos", "tan", "cot"})
 _GROWING = frozenset({"exp", "sinh", "cosh", "tanh"})
 _HIGHEST_POWER = 8
 
-_Comparer = Callable[[Sequence[Any]], Report]
+_Comparer = Callable[[Sequence[Loaded]], Report]
 
 
-def compare_symbolic(items: Sequence[Any], compared: _Comparer) -> Report:
+def compare_symbolic(items: Sequence[Loaded], compared: _Comparer) -> Report:
     """Return the weakest report that `compared` gives for the items at random values."""
     names = sorted(set().union(*map(parameter_names, items)))
     try:
@@ -54,7 +54,7 @@ def compare_symbolic(items: Sequence[Any], compared: _Comparer) -> Report:
 
 
 def _at_points(
-    items: Sequence[Any], names: Sequence[str], compared: _Comparer, count: int
+    items: Sequence[Loaded], names: Sequence[str], compared: _Comparer, count: int
 ) -> Report:
     reports, failure = [], None
     for values in _points(names, count):
@@ -126,7 +126,7 @@ def _is_imaginary(angle: Angle) -> bool:
 
 
 def _agree_apart(
-    items: Sequence[Any], names: Sequence[str], parts: set[Angle], compared: _Comparer
+    items: Sequence[Loaded], names: Sequence[str], parts: set[Angle], compared: _Comparer
 ) -> bool:
     """Tell whether the items are proven equal with an independent value for each rough part."""
     import sympy

@@ -126,3 +126,72 @@ def test_both_routes_agree_where_a_separator_is_none(read, limit):
             assert quick == outcome(read, text, fast=False), text
         kinds.add(type(quick))
     assert kinds == {str, tuple}
+
+
+#: Each takes a number that is new on every line, and two or three different indices.
+ORDINARY = {
+    read_v3: (
+        "version 3; qubit[500] q; bit[500] b",
+        "b[{a}] = measure q[{b}]|b[{a}] = measureX q[{b}]|b[{a}] = measure(1.0, 0.0, 1.0) q[{b}]|"
+        "reset q[{a}]|init q[{a}]|wait({n}) q[{a}]|wait({n}) q|barrier q[{a}, {b}]|"
+        "barrier q[{a}:{b}]|H q[{a}, {b}]|CZ q[{a}:{b}], q[{c}:{d}]|Rx(0.{n}) q[{a}:{b}]|"
+        "b[{a}, {b}] = measure q[{b}, {c}]|CCX q[{a}], q[{b}], q[{c}]|U(0.{n}, pi, -1.{n}) q[{a}]|"
+        "Rn(0.{n}, 1.0, 0.0, 0.{n}, 0.0) q[{a}]|ctrl.pow(0.{n}).X q[{a}], q[{b}]|"
+        "CRk(3) q[{a}], q[{b}]",
+    ),
+    read_v1: (
+        "version 1.0\nqubits 500",
+        "measure q[{a}]|measure_x q[{a}]|measure q[{a}], b[{b}]|prep_z q[{a}]|prep_y q[{a}]|"
+        "wait {n}|skip {n}|wait q[{a}], {n}|barrier q[{a}], q[{b}]|barrier q[{a}:{b}]|not b[{a}]|"
+        "h q[{a},{b}]|cz q[{a}:{b}], q[{c}:{d}]|rx q[{a}], 0.{n}|cnot q{a}, q{b}|measure q{a}|"
+        "toffoli q[{a}], q[{b}], q[{c}]|c-rx b[3], q[{a}], 0.{n}|crk q[{a}], q[{b}], 3",
+    ),
+}
+
+
+@pytest.mark.parametrize(
+    ("read", "form"), [(read, form) for read in ORDINARY for form in ORDINARY[read][1].split("|")]
+)
+def test_no_ordinary_statement_needs_the_grammar_twice(read, form, monkeypatch):
+    lines = (form.format(n=n + 1000, a=n, b=n + 2, c=n + 5, d=n + 7) for n in range(200))
+    text = "\n".join([ORDINARY[read][0], *lines])
+    expected = outcome(read, text, fast=False)
+    parsed, parse = [], Parser.read_statement
+    monkeypatch.setattr(Parser, "read_statement", lambda *args: parsed.append(1) or parse(*args))
+    assert outcome(read, text, fast=True) == expected
+    assert (type(expected), len(parsed) <= 4) == (tuple, True)
+
+
+DETOURS = {
+    read_v3: ["qubit[3] r", "CZ r[{a}], q[{b}]", "X q[{a}+{b}]", "Rx(1.0/{n}) q[{a}]",
+              "wait({n}*2) q"],
+    read_v1: ["map q[1:3], r", "map q[2], q1", "map b, q", "cz r[{a}], q{b}", "cr q[{a}], q[{b}]",
+              "cond (b[{a}] && !b[{b}]) x q[{c}]", "c-x b[{a}], b[{b}], q{c}",
+              "u q{a}, [0, {n}, 1, 0]"],
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("read", ORDINARY)
+@pytest.mark.parametrize("has_width", [True, False])
+def test_both_routes_agree_on_like_statements_with_other_numbers(read, has_width):
+    header, forms = ORDINARY[read]
+    header = header.replace("500", "6") if has_width or read is read_v3 else "version 1.0"
+    rng, kinds = random.Random(0), set()
+    for _ in range(1000):
+        chosen, lines = rng.sample([*forms.split("|"), *DETOURS[read]], 2), [header]
+        for _ in range(rng.randrange(2, 6)):
+            indices = dict(zip("abcd", sorted(rng.sample(range(6), 4)), strict=True))
+            if rng.random() < 0.2:
+                indices[rng.choice("abcd")] = rng.choice(
+                    [0, 3, 6, "01", "1 ", "", "-1", "1.0", "٣"]
+                )
+            number = rng.choice([1, 1, 7, 7, 250, 0, "0.0", "5.5", "-2", "1e3", "9" * 19])
+            lines.append(rng.choice(chosen).format(n=number, **indices))
+        text = "\n".join(lines)
+        quick = outcome(read, text, fast=True)
+        expected = outcome(read, text, fast=False)
+        assert quick == expected, text
+        if not isinstance(quick, str):  # Equal numbers can differ in their type or sign.
+            assert repr(quick[0].instructions) == repr(expected[0].instructions), text
+        kinds.add(type(quick))
+    assert kinds == {str, tuple}

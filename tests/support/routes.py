@@ -17,6 +17,7 @@ Ry(pi/2) q[1] /* d */
 pow(0.5).X q[0:1]
 CR(1.5)q[1], a
 CRk(2) q[0], q[1]
+CZ q[0:1], q[1:2]; CZ q[1, 2], q[0, 0]; wait(5) q[0]; wait(60) q[1]; b[1] = measure q[2]
 wait(1) q; barrier q[0, 2]; reset a
 b[0] = measure q[0]; b[0] = measure q[0]
 b = measure(1, 0, 1) q
@@ -42,7 +43,7 @@ map q[0], a
 map a = q[2]; x a
 c-rx b[0], q[1], 0.5; c-rx b[0], q[1], 0.25
 cond(b[1] || !b0 ^^ b2) x q[0]
-skip 1; barrier q0, q1; not b1
+skip 1; barrier q0, q1; not b1; skip 20; not b2; wait q[0], 5; wait q[1], 6; barrier q[0:1]
 .next @a.b(1, "s", {|"a": 1|})
 u q[0], sqrt(1) * [0, im; polar(1, 2), 0]
 u q[0], [

@@ -88,7 +88,7 @@ class Cqasm1Names(Names):
         whole = self.values.get(name.value) or self.named(name).value
         return self.select(whole, name, entries, right)
 
-    def select(self, whole: Any, name: Node, entries: list[Sequence[Node]], right: Node) -> Node:
+    def select(self, whole: object, name: Node, entries: list[Sequence[Node]], right: Node) -> Node:
         operand = super().select(whole, name, entries, right)
         if not self.is_settled():
             width = max(part[-1] + 1 for part in operand.value.ranges)

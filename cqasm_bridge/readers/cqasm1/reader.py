@@ -157,11 +157,11 @@ class Cqasm1Reader:
         return Node(values.MatrixValue(entries), left.start, right.end)
 
     @rule("rows : operands")
-    def _first_row(self, row: list[Node]) -> list[Any]:
+    def _first_row(self, row: list[Node]) -> list[list[Node]]:
         return [row]
 
     @rule("rows : rows SEPARATOR operands")
-    def _next_row(self, rows: list[Any], _: Node, row: list[Node]) -> list[Any]:
+    def _next_row(self, rows: list[list[Node]], _: Node, row: list[Node]) -> list[list[Node]]:
         rows.append(row)
         return rows
 

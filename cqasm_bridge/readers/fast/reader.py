@@ -200,7 +200,9 @@ class FastReader:
         tables.forms_learnt += 1
         # Without a declared width, each new index has to be noted.
         if not fixed and self._names.is_settled():
-            registers = (form.registers[place] for place in range(len(subscripts)))
-            elements = [tables.elements.setdefault(each, Elements(each)) for each in registers]
+            elements = {
+                place: tables.elements.setdefault(register, Elements(register))
+                for place, register in form.registers.items()
+            }
             if single := single_form(form, elements):
                 tables.single_forms[skeleton] = single

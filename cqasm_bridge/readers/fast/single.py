@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from cqasm_bridge.ir.conditions import Condition
@@ -106,13 +106,15 @@ class SingleForm:
         )
 
 
-def single_form(form: Form, registers: Sequence[Elements]) -> SingleForm | None:
+def single_form(form: Form, elements: Mapping[int, Elements]) -> SingleForm | None:
     """Return the short cut for a form that has a hole for each of its subscripts, if it has one."""
     placement = form.placement
     if not isinstance(placement, Spread) or len(placement.templates) > 1:
         return None
     places = [operand.subscript for operand in operands_of(placement)]
-    operands = [(place, registers[place]) for place in places if place is not None]
+    operands = [
+        (place, elements[place]) for place in places if place is not None and place in elements
+    ]
     if len(operands) < len(places):
         return None
     return SingleForm(form, placement.templates[0], operands)

@@ -6,7 +6,6 @@ import operator
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import reduce
-from typing import Any
 
 import cirq
 import sympy
@@ -67,7 +66,7 @@ def _by_structure(control: cirq.Condition, records: Mapping[str, Digits]) -> Pre
     return found if control.equal_target else ~found
 
 
-def _value(node: Any, records: Mapping[str, Digits]) -> Digits:
+def _value(node: sympy.Basic, records: Mapping[str, Digits]) -> Digits:
     if isinstance(node, sympy.Indexed) and node.indices[0].is_Integer:
         return [records[node.base.name][int(node.indices[0])]]
     if isinstance(node, sympy.Symbol):

@@ -6,35 +6,40 @@ Gates are taken from a list: those whose matrices are analytic in their angles. 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cqasm_bridge.errors import CqasmError, quote
-from cqasm_bridge.frameworks import framework_of
+from cqasm_bridge.frameworks import is_qiskit_circuit
+from cqasm_bridge.inputs import Loaded
 from cqasm_bridge.ir.instruction import Instruction, Modifier, has_symbols
 from cqasm_bridge.ir.parameters import Angle, checked_angle, is_symbolic
 from cqasm_bridge.ir.placed import Placed
 from cqasm_bridge.ir.program import Program, rewrite
 
+if TYPE_CHECKING:
+    import cirq
+    from qiskit.circuit import Operation, QuantumCircuit
+
 #: A number for each of some parts of expressions.
 Parts = Mapping[Angle, Angle]
 
 
-def expressions_in(item: Any) -> Iterator[Angle]:
+def expressions_in(item: Loaded) -> Iterator[Angle]:
     """Yield each expression, as sympy's."""
     if isinstance(item, Placed | Program):
         return _in_program(item.program if isinstance(item, Placed) else item)
-    return _in_qiskit(item) if framework_of(item) == "qiskit" else _in_cirq(item.all_operations())
+    return _in_qiskit(item) if is_qiskit_circuit(item) else _in_cirq(item.all_operations())
 
 
-def with_expressions(item: Any, parts: Parts) -> Any:
+def with_expressions(item: Loaded, parts: Parts) -> Loaded:
     """Return the item with numbers in the place of these parts."""
     if isinstance(item, Placed):
         return replace(item, program=_program_with(item.program, parts))
     if isinstance(item, Program):
         return _program_with(item, parts)
-    return _qiskit_with(item, parts) if framework_of(item) == "qiskit" else _cirq_with(item, parts)
+    return _qiskit_with(item, parts) if is_qiskit_circuit(item) else _cirq_with(item, parts)
 
 
 def _unlisted(gate: object) -> CqasmError:
@@ -64,7 +69,7 @@ def _program_with(program: Program, parts: Parts) -> Program:
     return replace(rewrite(program, with_parts), global_phase=changed(program.global_phase))
 
 
-def _in_qiskit(circuit: Any) -> Iterator[Angle]:
+def _in_qiskit(circuit: QuantumCircuit) -> Iterator[Angle]:
     from cqasm_bridge.qiskit_interop.parameters import ParameterImporter, is_unbound
 
     angle = ParameterImporter().angle
@@ -73,7 +78,7 @@ def _in_qiskit(circuit: Any) -> Iterator[Angle]:
             yield expression
 
 
-def _qiskit_values(circuit: Any) -> Iterator[Any]:
+def _qiskit_values(circuit: QuantumCircuit) -> Iterator[Any]:
     yield circuit.global_phase
     for step in circuit.data:
         if step.is_standard_gate():
@@ -85,7 +90,7 @@ def _qiskit_values(circuit: Any) -> Iterator[Any]:
             yield from _values_of_operation(step.operation)
 
 
-def _values_of_operation(operation: Any) -> Iterator[Any]:
+def _values_of_operation(operation: Operation) -> Iterator[Any]:
     from qiskit import circuit as qc
 
     from cqasm_bridge.qiskit_interop.parameters import is_unbound
@@ -110,7 +115,7 @@ def _values_of_operation(operation: Any) -> Iterator[Any]:
         raise _unlisted(operation.name)
 
 
-def _qiskit_with(circuit: Any, parts: Parts) -> Any:
+def _qiskit_with(circuit: QuantumCircuit, parts: Parts) -> QuantumCircuit:
     from cqasm_bridge.qiskit_interop.parameters import (
         ParameterExporter,
         ParameterImporter,
@@ -136,7 +141,7 @@ def _qiskit_with(circuit: Any, parts: Parts) -> Any:
     return result
 
 
-def _in_cirq(held: Any) -> Iterator[Angle]:
+def _in_cirq(held: Iterable[object]) -> Iterator[Angle]:
     """Yield the expressions in operations, or in what one of Cirq's own objects holds."""
     import cirq
 
@@ -158,7 +163,7 @@ def _in_cirq(held: Any) -> Iterator[Angle]:
             yield from _in_cirq(list(vars(each).values()))
 
 
-def _cirq_with(circuit: Any, parts: Parts) -> Any:
+def _cirq_with(circuit: cirq.AbstractCircuit, parts: Parts) -> cirq.AbstractCircuit:
     import cirq
 
     class Resolver(cirq.ParamResolver):

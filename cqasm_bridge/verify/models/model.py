@@ -20,6 +20,7 @@ from cqasm_bridge.verify.models.primitives import (
     PAULI_X,
     SWAP,
     Assign,
+    Evolution,
     Gate,
     Measure,
     Step,
@@ -60,12 +61,16 @@ class Model:
             limits.require("instructions", len(self.steps), "the circuit")
 
     def gate(
-        self, matrix: Any, qubits: Sequence[int], guard: Predicate = TRUE, controls: int = 0
+        self,
+        matrix: Matrix | Evolution,
+        qubits: Sequence[int],
+        guard: Predicate = TRUE,
+        controls: int = 0,
     ) -> None:
         """Append a gate. One on no qubits is a phase."""
         if qubits:
             self.add(Gate(matrix, tuple(qubits), controls, guard, self.origin))
-        else:
+        elif isinstance(matrix, np.ndarray):
             self.add_phase(cmath.phase(matrix[0, 0]), guard)
 
     def add_phase(self, phase: float, guard: Predicate = TRUE) -> None:

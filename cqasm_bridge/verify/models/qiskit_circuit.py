@@ -21,6 +21,7 @@ from cqasm_bridge.errors import CqasmError, quote
 from cqasm_bridge.frameworks import is_instance
 from cqasm_bridge.ir.fragment import swaps_for
 from cqasm_bridge.ir.layout import Layout
+from cqasm_bridge.ir.rotation import Matrix
 from cqasm_bridge.qiskit_interop.definitions import definition_of, has_matrix, is_snapshot
 from cqasm_bridge.qiskit_interop.evolution import commuting_terms, evolution_matrix, pauli_sum
 from cqasm_bridge.qiskit_interop.standard import control_values, standard_name
@@ -97,7 +98,7 @@ class _Walker:
                 self._add(instruction.operation, frame._replace(qubits=qubits, bits=bits), scope)
         self._depth -= 1
 
-    def _add(self, operation: Any, frame: _Frame, scope: Scope) -> None:
+    def _add(self, operation: qc.Operation, frame: _Frame, scope: Scope) -> None:
         model, qubits, bits, guard, jumps = frame
         if isinstance(operation, qc.Barrier | qc.Delay) or is_snapshot(operation):
             return
@@ -179,7 +180,7 @@ class _Walker:
         frame.model.add(Loop(tuple(lap.steps), tuple(frame.qubits), going))
         frame.model.assign(ended, FALSE)
 
-    def _operation(self, operation: Any) -> Model:
+    def _operation(self, operation: qc.Operation) -> Model:
         """Return an operation that has no bits, on its own qubits."""
         if id(operation) not in self._known:
             for param in getattr(operation, "params", ()):
@@ -187,7 +188,7 @@ class _Walker:
             self._known[id(operation)] = operation, self._new_operation(operation)
         return self._known[id(operation)][1]
 
-    def _new_operation(self, operation: Any) -> Model:
+    def _new_operation(self, operation: qc.Operation) -> Model:
         width, kind = operation.num_qubits, getattr(operation, "base_class", None)
         if isinstance(operation, qc.AnnotatedOperation):
             return self._annotated(operation)
@@ -266,7 +267,7 @@ class _Walker:
         return self._circuit(library.PauliEvolutionGate(term, angle).definition)
 
 
-def _branch_tests(operation: Any, scope: Scope) -> list[Predicate]:
+def _branch_tests(operation: qc.IfElseOp | qc.SwitchCaseOp, scope: Scope) -> list[Predicate]:
     """Return, for each block of an `if_test` or a `switch`, where it is taken."""
     if isinstance(operation, qc.IfElseOp):
         test = scope.holds(operation.condition)
@@ -283,7 +284,7 @@ def _branch_tests(operation: Any, scope: Scope) -> list[Predicate]:
     return tests
 
 
-def _is_plainly_controlled(gate: Any) -> bool:
+def _is_plainly_controlled(gate: qc.ControlledGate) -> bool:
     base = gate.base_gate
     if base is None or gate.num_qubits != gate.num_ctrl_qubits + base.num_qubits:
         return False
@@ -298,14 +299,14 @@ def _is_plainly_controlled(gate: Any) -> bool:
     )
 
 
-def _definition(operation: Any) -> qc.QuantumCircuit:
+def _definition(operation: qc.Operation) -> qc.QuantumCircuit:
     definition = definition_of(operation)
     if definition is None:
         raise CqasmError(f"{quote(operation.name)} is opaque: it has no definition and no matrix")
     return definition
 
 
-def _of_matrix(matrix: Any) -> Model:
+def _of_matrix(matrix: Matrix) -> Model:
     model = Model()
     model.gate(np.asarray(matrix, dtype=np.complex128), range(len(matrix).bit_length() - 1))
     return model

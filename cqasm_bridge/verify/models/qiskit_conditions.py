@@ -6,14 +6,13 @@ import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice
-from typing import Any
 
 from qiskit.circuit import ClassicalRegister, Clbit
 from qiskit.circuit.classical import expr, types
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, quote
-from cqasm_bridge.qiskit_interop.conditions import SIGNS, chained_operands
+from cqasm_bridge.qiskit_interop.conditions import SIGNS, QiskitCondition, chained_operands
 from cqasm_bridge.verify.models import predicates
 from cqasm_bridge.verify.models.predicates import (
     FALSE,
@@ -63,13 +62,13 @@ class Scope:
         self.bits = bits
         self._variables = variables
 
-    def holds(self, condition: Any) -> Predicate:
+    def holds(self, condition: QiskitCondition) -> Predicate:
         """Return where the condition of an `if_test` or a loop is true."""
         if isinstance(condition, tuple):
             return equal(self.value(condition[0]), digits_of(int(condition[1])))
         return ~equal(self.value(condition), ())
 
-    def storage(self, target: Any) -> list[int]:
+    def storage(self, target: expr.Expr | Clbit | ClassicalRegister) -> list[int]:
         """Return the bits that something which can be stored to stands for."""
         if isinstance(target, Clbit):
             return [self.bits[target]]
@@ -83,7 +82,7 @@ class Scope:
             return [self.storage(target.target)[target.index.value]]
         raise CqasmError(f"the expression {quote(target)} cannot be compared")
 
-    def value(self, node: Any) -> Digits:
+    def value(self, node: expr.Expr | Clbit | ClassicalRegister) -> Digits:
         """Return a bit, a register or an expression as a number."""
         if isinstance(node, expr.Var) and node.standalone:
             self._variables.require_value(node)
@@ -92,7 +91,7 @@ class Scope:
         width = _width(node)
         return [*self._unbounded(node), *[FALSE] * width][:width]
 
-    def _unbounded(self, node: Any) -> Digits:
+    def _unbounded(self, node: expr.Expr) -> Digits:
         if isinstance(node, expr.Value):
             return digits_of(int(node.value))
         if isinstance(node, expr.Cast):
@@ -117,7 +116,7 @@ class Scope:
             return total(self.value(node.left), [~d for d in self.value(node.right)], TRUE)
         raise CqasmError(f"an expression with {name} in it cannot be compared")
 
-    def _shifted(self, operand: Any, distance: Any, direction: int) -> Digits:
+    def _shifted(self, operand: expr.Expr, distance: expr.Expr, direction: int) -> Digits:
         digits = list(self.value(operand))
         for place, taken in enumerate(self.value(distance)):
             moved = (index - direction * 2**place for index in range(len(digits)))
@@ -126,7 +125,7 @@ class Scope:
         return digits
 
 
-def _width(node: Any) -> int:
+def _width(node: expr.Expr) -> int:
     if isinstance(node.type, types.Bool):
         return 1
     if not isinstance(node.type, types.Uint):

@@ -43,12 +43,14 @@ def compare_samples(pair: Pair, budget: Budget) -> Finding:
     rng = np.random.default_rng(SEED)
     free = pair.free
     product_state = [Gate(np.linalg.qr(random_state(rng, 2).reshape(2, 2))[0], (q,)) for q in free]
-    starts = {"the all-zero state": [], "a random product state": product_state}
+    starts: dict[str, list[Gate]] = {"the all-zero state": []}
+    if free:
+        starts["a random product state"] = product_state
     bits = sorted(
         {bit for side in pair.sides for bit in written_bits([*side.steps, *side.readout])}
     )
     findings = []
-    for name, start in list(starts.items())[: 1 + bool(free)]:
+    for name, start in starts.items():
         first, second = (
             _sample([*start, *side.steps, *side.readout], pair.qubits, bits, budget, rng)
             for side in pair.sides
