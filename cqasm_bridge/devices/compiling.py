@@ -157,7 +157,9 @@ def _place(
     inits = [
         Instruction(INIT, (initial[s.qubits[0]],)) for s in program.instructions if s.name == INIT
     ]
-    physical = extended(measure_last(routed.program), before=inits)
+    physical = extended(
+        measure_last(count_in_cycles(routed.program, dt_is_cycle=True)), before=inits
+    )
     spares = tuple(range(width, program.num_qubits))
     whole = routed.layout._replace(width=width, spares=spares, earlier=program.layout)
     return Placed(physical, whole), level
@@ -166,9 +168,8 @@ def _place(
 def _finish(placed: Placed, device: Device, level: int) -> Compiled:
     """Put a bound, placed program in the device's gates, each along the direction of its edge."""
     gates = GateSet(frozenset(GATES.keys() & device.gates), modifiers=False)
-    program = count_in_cycles(placed.program, dt_is_cycle=True)
     try:
-        program = lower_gates(_directed(program, device, gates), gates, cancel=level > 0)
+        program = lower_gates(_directed(placed.program, device, gates), gates, cancel=level > 0)
     except CqasmError as error:  # Its place is in the routed program, which the user has not seen.
         raise CqasmError(
             f"cannot compile for {device.name}: {error.message}", hint=error.hint

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from operator import attrgetter
 
 from cqasm_bridge.devices.device import Device
 from cqasm_bridge.errors import CqasmError, plural, whole_number
@@ -58,7 +57,7 @@ class Footprint:
     """The different things that a program asks of a device, on its physical qubits."""
 
     def __init__(self, program: Program, layout: Sequence[int]) -> None:
-        kinds = set(map(attrgetter("name", "qubits", "modifiers"), program.instructions))
+        kinds = {(step.name, step.qubits, step.modifiers) for step in program.instructions}
         self._gates = [
             Instruction(name, tuple([layout[qubit] for qubit in qubits]), modifiers=modifiers)
             for name, qubits, modifiers in kinds

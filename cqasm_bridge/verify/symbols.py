@@ -17,7 +17,9 @@ from itertools import islice
 from cqasm_bridge.binding import bind_item, parameter_names
 from cqasm_bridge.errors import CqasmError, reported_as
 from cqasm_bridge.inputs import Loaded
+from cqasm_bridge.ir.instruction import WAIT, has_symbols
 from cqasm_bridge.ir.parameters import Angle
+from cqasm_bridge.ir.program import Program, rewrite
 from cqasm_bridge.verify.models.expressions import expressions_in, with_expressions
 from cqasm_bridge.verify.report import Report, with_detail
 
@@ -36,6 +38,7 @@ _Comparer = Callable[[Sequence[Loaded]], Report]
 
 def compare_symbolic(items: Sequence[Loaded], compared: _Comparer) -> Report:
     """Return the weakest report that `compared` gives for the items at random values."""
+    items = [_without_waits(item) for item in items]
     names = sorted(set().union(*map(parameter_names, items)))
     try:
         with reported_as("the circuits could not be compared"):
@@ -51,6 +54,13 @@ def compare_symbolic(items: Sequence[Loaded], compared: _Comparer) -> Report:
             report = replace(report, comparisons=(replace(*report.comparisons, proven=False),))
             note += " Not proven: the circuits are not known to be analytic in them."
     return replace(report, notes=(*report.notes, note))
+
+
+def _without_waits(item: Loaded) -> Loaded:
+    """Waits take no part in a comparison, and a random value is no length for one."""
+    if not isinstance(item, Program):
+        return item
+    return rewrite(item, lambda _, step: [] if step.name == WAIT and has_symbols(step) else [step])
 
 
 def _at_points(

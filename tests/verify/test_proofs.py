@@ -231,3 +231,8 @@ def test_a_narrow_circuit_gets_the_same_advice():
     routed = wide.transpiled(circuit, 2, CouplingMap.from_line(3))
     assert "tolerance=1e-05 " in cb.compare(circuit, routed).comparisons[0].detail
     assert verdict(circuit, routed, tolerance=1e-5) == EQUAL
+
+
+def test_a_template_with_a_swept_wait():
+    template = cb.loads(v3("X q; wait(t) q", 1), parameters=["t"])
+    assert (verdict(template, v3("X q", 1)), verdict(template, v3("", 1))) == (EQUAL, DIFFERENT)
