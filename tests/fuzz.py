@@ -13,6 +13,7 @@ from pathlib import Path
 
 import atheris
 import sympy.parsing.sympy_parser
+import sympy.physics.units  # It parses names of its own, whenever `simplify` first imports it.
 
 with atheris.instrument_imports(include=["cqasm_bridge"]):
     import cqasm_bridge as cb
