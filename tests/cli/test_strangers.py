@@ -119,3 +119,11 @@ def test_a_malformed_qubit_is_an_error_too(qubit, field, value):
     text = cirq.to_json(cirq.Circuit(cirq.X(qubit).with_classical_controls("never measured")))
     done = CliRunner().invoke(main, ["convert", "-"], text.replace(field, value))
     assert (done.exit_code, type(done.exception)) == (1, SystemExit)
+
+
+def test_laps_are_counted_before_cirq_names_each():
+    loop = cirq.CircuitOperation(cirq.FrozenCircuit(cirq.X(QUBIT)), repetitions=7)
+    fields = json.loads(cirq.to_json(cirq.Circuit(loop)))
+    fields["moments"][0]["operations"][0] |= {"repetitions": 10**12, "use_repetition_ids": True}
+    done = CliRunner().invoke(main, ["convert", "-"], json.dumps(fields))
+    assert (done.exit_code, "limit of 10,000,000 instructions" in done.stderr) == (1, True)

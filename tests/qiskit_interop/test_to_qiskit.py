@@ -26,9 +26,9 @@ def aer_unitary(circuit):
 @pytest.fixture(params=["enum", "gate objects"])
 def _either_route(request, monkeypatch):
     if request.param == "gate objects":
-        monkeypatch.setattr(standard, "_enum_member", lambda _: None)
+        monkeypatch.setattr(standard, "quick_maker", lambda _: None)
     else:
-        assert standard._enum_member(standard.gate_object("h", ())) is not None
+        assert standard.quick_maker(standard.gate_object("h", ())) is not None
 
 
 @pytest.mark.usefixtures("_either_route")
