@@ -223,7 +223,7 @@ class Evaluator:
         if count < 0:
             raise Fault("the number of cycles must not be negative", at)
         if self.lesson and isinstance(at.formula, Hole):
-            self.lesson.numbers.append((count, at.formula._replace(kind=int)))
+            self.lesson.numbers.append((count, Hole(at.formula.place, int)))
         return count
 
     def crk_exponent(self, at: Node, offset: int) -> int:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from cqasm_bridge.readers.arithmetic import Operation, checked
 
 
-class Hole(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Hole:
     """One of the literals of a statement, by its place among them."""
 
     place: int
@@ -22,7 +22,8 @@ class Hole(NamedTuple):
         return 1
 
 
-class Constant(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Constant:
     """A part without holes."""
 
     number: float
@@ -34,7 +35,8 @@ class Constant(NamedTuple):
         return 0
 
 
-class Application(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Application:
     """An operator or a function on real numbers. Its value may raise `BadValue`."""
 
     operation: Operation

@@ -16,6 +16,8 @@ from cqasm_bridge.readers.operands import paired
 from cqasm_bridge.readers.selection import Selection
 from cqasm_bridge.readers.source import Fault, Node
 
+_MOST_CHECKED = 500
+
 
 class Form(NamedTuple):
     """All that is needed to place a like statement. Where a method gives None, the grammar judges.
@@ -24,11 +26,13 @@ class Form(NamedTuple):
         placement: That of the statement which was learnt.
         registers: What a subscript chooses from, by its place. Any other must stay as it was.
         formulas: For the exponents and then the parameters; none if the literals must stay.
+        checked: The operands that some rows of subscripts have given.
     """
 
     placement: Placement
     registers: Mapping[int, Selection]
     formulas: Sequence[Formula]
+    checked: dict[tuple[str, ...], list[Selection]]
 
     def fixed_parts(self, subscripts: Sequence[str], literals: Sequence[str]) -> tuple[str, ...]:
         """Return those subscripts and literals of a statement for which there is no hole."""
@@ -44,15 +48,10 @@ class Form(NamedTuple):
         self, subscripts: Sequence[str], literals: Sequence[str], names: Names
     ) -> Placement | None:
         """Return the placement of a statement that has this skeleton and these fixed parts."""
-        learnt, operands = self.placement, []
-        for operand in operands_of(learnt):
-            place = operand.subscript
-            if place is not None and (register := self.registers.get(place)):
-                chosen = chosen_by(subscripts[place], register, names)
-                if chosen is None:
-                    return None
-                operand = Selection(operand.kind, chosen.ranges, chosen.size)
-            operands.append(operand)
+        learnt = self.placement
+        operands = self.checked.get(tuple(subscripts)) or self._operands(subscripts, names)
+        if operands is None:
+            return None
         if isinstance(learnt, Barrier):
             return Barrier(operands)
         templates = learnt.templates
@@ -61,9 +60,23 @@ class Form(NamedTuple):
             if template is None:
                 return None
             templates = [template]
-        if len(operands) > 1 and not _pair_up(operands):
-            return None
         return Spread(templates, operands[: len(learnt.qubits)], learnt.bits and operands[-1])
+
+    def _operands(self, subscripts: Sequence[str], names: Names) -> list[Selection] | None:
+        operands = []
+        for operand in operands_of(self.placement):
+            place = operand.subscript
+            if place is not None and (register := self.registers.get(place)):
+                chosen = chosen_by(subscripts[place], register, names)
+                if chosen is None:
+                    return None
+                operand = Selection(operand.kind, chosen.ranges, chosen.size)
+            operands.append(operand)
+        if isinstance(self.placement, Spread) and len(operands) > 1 and not _pair_up(operands):
+            return None
+        if len(self.checked) < _MOST_CHECKED:
+            self.checked[tuple(subscripts)] = operands
+        return operands
 
 
 def form_of(
@@ -80,7 +93,7 @@ def form_of(
             chosen = chosen_by(subscripts[place], subscripted[place], names)
             if chosen and chosen.ranges == operand.ranges:
                 registers[place] = subscripted[place]
-    return Form(placement, registers, _formulas(placement, lesson))
+    return Form(placement, registers, _formulas(placement, lesson), {})
 
 
 def operands_of(placement: Placement) -> Sequence[Selection]:
