@@ -43,13 +43,12 @@ class Application:
     operands: Sequence[Formula]
 
     def value(self, literals: Sequence[str]) -> float:
-        result: float
         if len(self.operands) == 2:  # Most are, and a loop would take as long as the operation.
             left, right = self.operands
             result = checked(self.operation, left.value(literals), right.value(literals))
         else:
             result = checked(self.operation, *[each.value(literals) for each in self.operands])
-        return result
+        return float(result)
 
     def holes(self) -> int:
         return sum(operand.holes() for operand in self.operands)
