@@ -101,6 +101,9 @@ def _vetted_object(fields: dict[str, Any]) -> dict[str, Any]:
         is_label = name == "cirq_type" or name in _TEXT_FIELDS.get(kind, ()) or kind in _RECORDS
         if not is_label and _holds_text(value):
             raise CqasmError(f"{quote(name)} of {quote(kind)} holds text, which is never evaluated")
+    held = fields["args"][1:] if kind == "sympy.Indexed" else list(fields.values())
+    if _holds_indexed_base(held):  # To Cirq, one is a sequence without end.
+        raise CqasmError(f"{quote(kind)} holds a 'sympy.IndexedBase' without an index")
     if kind in _EXPRESSIONS:
         _check_operands(kind, fields.get("args", []))
     if kind.startswith("BooleanHamiltonian"):
@@ -129,6 +132,14 @@ def _holds_text(value: object) -> bool:
     if isinstance(value, dict):
         return bool(value) and _type_of(value) is None
     return isinstance(value, str)
+
+
+def _holds_indexed_base(value: object) -> bool:
+    if isinstance(value, dict) and _type_of(value) is None:
+        value = list(value.values())
+    if isinstance(value, list):
+        return any(map(_holds_indexed_base, value))
+    return _type_of(value) == "sympy.IndexedBase"
 
 
 def _check_operands(kind: str, operands: list[object]) -> None:

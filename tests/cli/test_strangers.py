@@ -127,3 +127,10 @@ def test_laps_are_counted_before_cirq_names_each():
     fields["moments"][0]["operations"][0] |= {"repetitions": 10**12, "use_repetition_ids": True}
     done = CliRunner().invoke(main, ["convert", "-"], json.dumps(fields))
     assert (done.exit_code, "limit of 10,000,000 instructions" in done.stderr) == (1, True)
+
+
+def test_an_endless_sequence_is_refused():
+    moment = {"cirq_type": "Moment", "operations": json.loads(cirq.to_json(sympy.IndexedBase("m")))}
+    text = json.dumps({"cirq_type": "Circuit", "moments": [moment]})
+    done = CliRunner().invoke(main, ["convert", "-"], text)
+    assert (done.exit_code, "without an index" in done.stderr) == (1, True)
