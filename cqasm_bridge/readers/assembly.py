@@ -12,6 +12,7 @@ from cqasm_bridge import limits
 from cqasm_bridge.ir.instruction import BARRIER, Instruction, make_instruction
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.registers import Register
+from cqasm_bridge.readers.bit_logic import BitValue
 from cqasm_bridge.readers.operands import paired
 from cqasm_bridge.readers.selection import Selection
 from cqasm_bridge.readers.source import Node, Source, located
@@ -19,11 +20,16 @@ from cqasm_bridge.readers.source import Node, Source, located
 
 @dataclass(eq=False, slots=True)
 class Spread:
-    """Templates to be applied to each row of the operands in turn, which are equally long."""
+    """Templates to be applied to each row of the operands in turn, which are equally long.
+
+    Attributes:
+        tests: What the templates' condition was made of.
+    """
 
     templates: Sequence[Instruction]
     qubits: Sequence[Selection]
     bits: Selection | None = None
+    tests: Sequence[BitValue] = ()
 
     @property
     def weight(self) -> int:
@@ -77,14 +83,12 @@ class Assembly:
 
     Attributes:
         last_placement: The latest that was put.
-        is_repeatable: Cleared by a statement that must be read anew wherever it stands.
     """
 
     def __init__(self, source: Source) -> None:
         self.items: list[Item] = []
         self.lines = array("I")
         self.last_placement: Placement | None = None
-        self.is_repeatable = True
         self._source = source
         self._limit = limits.current().instructions
         self._surplus = 0

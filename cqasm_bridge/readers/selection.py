@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from typing import NamedTuple
 
@@ -29,6 +29,13 @@ class Selection(NamedTuple):
     def elements(self) -> Iterator[int]:
         """Yield the indices."""
         return chain.from_iterable(self.ranges)
+
+    def refilled(self, chosen: Mapping[int, Selection]) -> Selection:
+        """Return this operand with what its subscript chooses in a like statement."""
+        if self.subscript is None or self.subscript not in chosen:
+            return self
+        other = chosen[self.subscript]
+        return Selection(self.kind, other.ranges, other.size)
 
     def meets(self, other: Selection) -> bool:
         """Tell whether two equally long selections have the same element at some position."""

@@ -144,13 +144,20 @@ ORDINARY = {
         "measure q[{a}]|measure_x q[{a}]|measure q[{a}], b[{b}]|prep_z q[{a}]|prep_y q[{a}]|"
         "wait {n}|skip {n}|wait q[{a}], {n}|barrier q[{a}], q[{b}]|barrier q[{a}:{b}]|not b[{a}]|"
         "h q[{a},{b}]|cz q[{a}:{b}], q[{c}:{d}]|rx q[{a}], 0.{n}|cnot q{a}, q{b}|measure q{a}|"
-        "toffoli q[{a}], q[{b}], q[{c}]|c-rx b[3], q[{a}], 0.{n}|crk q[{a}], q[{b}], 3",
+        "toffoli q[{a}], q[{b}], q[{c}]|c-rx b[{b}], q[{a}], 0.{n}|crk q[{a}], q[{b}], 3|"
+        "measure q[{a}], breg({n})|not breg({a})|cond (breg({n})) x q{a}|cx b{a}, q{b}|"
+        "c-x b[{a}:{b}], b[{d}], q[{c}]|cond (b[{a}] && !b[{b}]) x q[{c}]|"
+        "cond (b{a} == 0 ^^ b{b} OR b{c}) cz q[{a}:{b}], q[{c}:{d}]",
     ),
 }
 
 
+def forms_of(read):
+    return [form.replace("OR", "||") for form in ORDINARY[read][1].split("|")]
+
+
 @pytest.mark.parametrize(
-    ("read", "form"), [(read, form) for read in ORDINARY for form in ORDINARY[read][1].split("|")]
+    ("read", "form"), [(read, form) for read in ORDINARY for form in forms_of(read)]
 )
 def test_no_ordinary_statement_needs_the_grammar_twice(read, form, monkeypatch):
     lines = (form.format(n=n + 1000, a=n, b=n + 2, c=n + 5, d=n + 7) for n in range(200))
@@ -166,7 +173,10 @@ DETOURS = {
     read_v3: ["qubit[3] r", "CZ r[{a}], q[{b}]", "X q[{a}+{b}]", "Rx(1.0/{n}) q[{a}]",
               "wait({n}*2) q"],
     read_v1: ["map q[1:3], r", "map q[2], q1", "map b, q", "cz r[{a}], q{b}", "cr q[{a}], q[{b}]",
-              "cond (b[{a}] && !b[{b}]) x q[{c}]", "c-x b[{a}], b[{b}], q{c}",
+              "map b[2], f\ncond (f && !b[{b}]) x q[{c}]", "c-x b[{a}], b[{b}], q{c}",
+              "map !b[{a}] ^^ b1, f\ncond (f && b[{b}]) x q0", "not breg[{a}]", "not breg([{a}])",
+              "cond (breg({n}) || true) x q{a}", "cond (b[{a},{b}] && b0) x q0",
+              "cond (b[{a}] || !b[{b}]) measure q0", "x q{a} ||| x q{b}",
               "u q{a}, [0, {n}, 1, 0]"],
 }  # fmt: skip
 
@@ -174,11 +184,11 @@ DETOURS = {
 @pytest.mark.parametrize("read", ORDINARY)
 @pytest.mark.parametrize("has_width", [True, False])
 def test_both_routes_agree_on_like_statements_with_other_numbers(read, has_width):
-    header, forms = ORDINARY[read]
+    header = ORDINARY[read][0]
     header = header.replace("500", "6") if has_width or read is read_v3 else "version 1.0"
     rng, kinds = random.Random(0), set()
     for _ in range(1000):
-        chosen, lines = rng.sample([*forms.split("|"), *DETOURS[read]], 2), [header]
+        chosen, lines = rng.sample([*forms_of(read), *DETOURS[read]], 2), [header]
         for _ in range(rng.randrange(2, 6)):
             indices = dict(zip("abcd", sorted(rng.sample(range(6), 4)), strict=True))
             if rng.random() < 0.2:
@@ -195,3 +205,9 @@ def test_both_routes_agree_on_like_statements_with_other_numbers(read, has_width
             assert repr(quick[0].instructions) == repr(expected[0].instructions), text
         kinds.add(type(quick))
     assert kinds == {str, tuple}
+
+
+def test_logic_too_deep_to_repeat_is_read_anew():
+    lines = (f"cond ({' && '.join([f'b[{bit}]'] * 2000)}) x q[0]" for bit in (1, 2))
+    steps = read_v1(Source("\n".join(["version 1.0", "qubits 3", *lines])), fast=True).instructions
+    assert [step.condition for step in steps] == [(((bit,), 1, True),) for bit in (1, 2)]

@@ -15,8 +15,9 @@ from cqasm_bridge.ir.instruction import FLIP, NAMED_AXES, RESET, WAIT, Instructi
 from cqasm_bridge.ir.resolution import action_of, adjoint, canonical_instruction
 from cqasm_bridge.ir.rotation import Rotation, nearest_unitary
 from cqasm_bridge.readers.assembly import Assembly, Barrier, Placement, Spread
+from cqasm_bridge.readers.bit_logic import condition_of
 from cqasm_bridge.readers.cqasm1.names import Cqasm1Names
-from cqasm_bridge.readers.cqasm1.values import MatrixValue, PauliAxis, condition_of
+from cqasm_bridge.readers.cqasm1.values import MatrixValue, PauliAxis
 from cqasm_bridge.readers.expressions import Evaluator
 from cqasm_bridge.readers.operands import paired, selection_of
 from cqasm_bridge.readers.selection import Selection
@@ -93,20 +94,21 @@ class InstructionSet:
         hint = "a platform's own instructions cannot be converted" + (f"; {hint}" if hint else "")
         raise Fault(f"unknown instruction {quote(name.value)}", name, hint)
 
-    def perform(self, name: Node, operands: Sequence[Node], condition: Condition = ALWAYS) -> None:
-        """Append what a known instruction does."""
+    def perform(self, name: Node, operands: Sequence[Node], tests: Sequence[Node] = ()) -> None:
+        """Append what a known instruction does if all the tests hold."""
         if name.value not in self._handlers:
-            self._gate(name, operands, condition)
-        elif condition == ALWAYS:
+            self._gate(name, operands, tests)
+        elif _condition_from(tests) == ALWAYS:
             self._handlers[name.value](name, operands)
         else:
             raise Fault(f"only gates can be conditional, and '{name.value}' is not one", name)
 
-    def _gate(self, name: Node, operands: Sequence[Node], condition: Condition) -> None:
+    def _gate(self, name: Node, operands: Sequence[Node], tests: Sequence[Node]) -> None:
+        condition = _condition_from(tests)
         if name.value in _BIT_CONTROLLED and operands and is_bits(operands[0]):
             _expect(name, operands, "a bit and a qubit", 2)
             target = name._replace(value=_BIT_CONTROLLED[name.value])
-            self._gate(target, operands[1:], both(condition, condition_from(operands[:1])))
+            self._gate(target, operands[1:], [*tests, operands[0]])
             return
         if name.value == "cr" and len(operands) == 2:
             self._phase_by_distance(name, operands, condition)
@@ -128,14 +130,10 @@ class InstructionSet:
                 )
             elif has_parameter:
                 template = Instruction(template.name, params=(self._evaluator.angle(operands[-1]),))
-        if condition == NEVER:
-            paired(operands[:arity], ["qubit"] * arity)
-        else:
-            self._assembly.place(
-                template._replace(condition=condition),
-                operands[:arity],
-                self._source.statement_line,
-            )
+        qubits = paired(operands[:arity], ["qubit"] * arity)
+        if condition != NEVER:
+            template = template._replace(condition=condition)
+            self._put(Spread([template], qubits, tests=[test.value for test in tests]))
 
     def _phase_by_distance(
         self, name: Node, operands: Sequence[Node], condition: Condition
@@ -250,8 +248,7 @@ def _expect(name: Node, operands: Sequence[Node], description: str, *counts: int
         raise Fault(f"'{name.value}' takes {description}, but has {found}", name)
 
 
-def condition_from(tests: Sequence[Node]) -> Condition:
-    """Return the condition that all these operands are true."""
+def _condition_from(tests: Sequence[Node]) -> Condition:
     parts = []
     for test in tests:
         try:

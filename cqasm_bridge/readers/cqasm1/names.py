@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from cqasm_bridge import limits
+from cqasm_bridge.readers.bit_logic import BitLogic
 from cqasm_bridge.readers.expressions import Evaluator
 from cqasm_bridge.readers.names import Names
 from cqasm_bridge.readers.parser import rule
@@ -16,6 +17,9 @@ from cqasm_bridge.readers.source import Fault, Node, located
 _KINDS = {"q": "qubit", "b": "bit"}
 _OLD_OPERAND = re.compile(r"([qb])(\d++)")
 _BARE_INDEX = re.compile(r"(?<=\b[qbQB])(\d++)\b(?![ \t]*+[\[(])", re.ASCII)
+_BREG = re.compile(r"\bbreg[ \t]*+\((\d++)\)", re.ASCII | re.IGNORECASE)
+#: OpenQL's bits: those of the qubits first, and as many more as it likes.
+_BREGS = Selection.span("bit", 0, 2**63 - 1)
 #: The registers of a program that declares no width. Where one is used whole, one element
 #: stands in for it: a first reading only finds the width.
 _UNBOUNDED = {name: Selection.span(kind, 0, 2**62) for name, kind in _KINDS.items()}
@@ -28,23 +32,25 @@ class Cqasm1Names(Names):
     Attributes:
         declared_width: That of the `qubits` statement, or None.
         used_width: Without one, the width that the indices so far need.
+        used_bregs: The number of bits that `breg` has needed so far.
         needs_width: Whether a statement has meant all qubits.
     """
 
-    def __init__(self, evaluator: Evaluator, constants: Mapping[str, Any]) -> None:
+    def __init__(self, evaluator: Evaluator, constants: Mapping[str, Any], text: str) -> None:
         super().__init__(evaluator, {**constants, **_UNBOUNDED})
         self.declared_width: int | None = None
-        self.used_width = 0
+        self.used_width = self.used_bregs = 0
         self.needs_width = False
         self._registers = _UNBOUNDED
         self._has_shadows = False
+        self._has_bregs = "breg" in text.lower()
 
     def define_parameters(self, names: Iterable[str], *, fold_case: bool = False) -> None:
         super().define_parameters(names, fold_case=fold_case)
         self._has_shadows = any(map(_OLD_OPERAND.fullmatch, self.values))
 
     def is_settled(self) -> bool:
-        return self.declared_width is not None
+        return self.declared_width is not None and not self._has_bregs
 
     def declare(self, width: int) -> None:
         """Fix the number of qubits, each with its bit."""
@@ -55,12 +61,16 @@ class Cqasm1Names(Names):
 
     def alias(self, name: str, value: Any) -> None:
         """Let a name stand for any value. One for a whole register may be indexed like it."""
+        if isinstance(value, BitLogic):
+            value = BitLogic(value.condition)  # Its subscripts are those of this statement.
         wholes = (whole for whole in _UNBOUNDED.values() if value is _STAND_INS[whole.kind])
         self.define(name, next(wholes, value))
         self._has_shadows |= name in _KINDS or bool(_OLD_OPERAND.fullmatch(name))
 
     def with_brackets(self, statement: str) -> str:
         """`q3` is `q[3]`, unless an alias has taken one of those names."""
+        if self._has_bregs:  # The newline, which no statement has, tells it from `breg[3]`.
+            statement = _BREG.sub(r"breg\n[\1]", statement)
         return statement if self._has_shadows else _BARE_INDEX.sub(r"[\1]", statement)
 
     def all_qubits(self) -> Selection:
@@ -88,10 +98,21 @@ class Cqasm1Names(Names):
         whole = self.values.get(name.value) or self.named(name).value
         return self.select(whole, name, entries, right)
 
+    @rule("expression : BREG LPAREN expression RPAREN")
+    def _breg(self, keyword: Node, _: Node, index: Node, right: Node) -> Node:
+        bit = self._evaluator.integer(index, "an index")
+        if bit < 0:
+            raise Fault("an index must not be negative", index)
+        _require_bit(bit, index)
+        return self.select(_BREGS, keyword, [(index,)], right)
+
     def select(self, whole: object, name: Node, entries: list[Sequence[Node]], right: Node) -> Node:
         operand = super().select(whole, name, entries, right)
-        if not self.is_settled():
-            width = max(part[-1] + 1 for part in operand.value.ranges)
+        width = max(part[-1] + 1 for part in operand.value.ranges)
+        if whole == _BREGS:
+            _require_bit(width - 1, operand)
+            self.used_bregs = max(self.used_bregs, width)
+        elif self.declared_width is None:
             require_width(width, operand)
             self.used_width = max(self.used_width, width)
         return operand
@@ -102,3 +123,8 @@ def require_width(width: int, at: Node) -> None:
     for name in ("qubits", "bits"):
         if width > getattr(limits.current(), name):
             raise located(limits.refusal(name), at, fatal=True)
+
+
+def _require_bit(bit: int, at: Node) -> None:
+    if bit >= limits.current().bits:
+        raise located(limits.refusal("bits"), at)

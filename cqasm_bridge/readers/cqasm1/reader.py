@@ -13,7 +13,7 @@ from cqasm_bridge.ir.program import Program, names_in, rewrite
 from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.readers.assembly import Assembly
 from cqasm_bridge.readers.cqasm1 import values
-from cqasm_bridge.readers.cqasm1.instructions import InstructionSet, condition_from, is_bits
+from cqasm_bridge.readers.cqasm1.instructions import InstructionSet, is_bits
 from cqasm_bridge.readers.cqasm1.names import Cqasm1Names, require_width
 from cqasm_bridge.readers.cqasm1.syntax import BRACE, REFUSED_KEYWORDS, SYNTAX
 from cqasm_bridge.readers.expressions import Dialect, Evaluator
@@ -39,7 +39,7 @@ def read_cqasm1(source: Source, meaning: Meaning = PLAIN_MEANING, *, fast: bool 
     reader = Cqasm1Reader(source, meaning)
     reader.read(fast=fast)
     names = reader.names
-    if names.needs_width and not names.is_settled() and not source.faults:
+    if names.needs_width and names.declared_width is None and not source.faults:
         # `measure_all` needs the width, which without `qubits` is known only at the end.
         reader = Cqasm1Reader(source, meaning)
         reader.names.declare(names.used_width)
@@ -54,13 +54,12 @@ class Cqasm1Reader:
         self._source, self._meaning = source, meaning
         self._limits = limits.current()
         self._evaluator = Evaluator(source, _DIALECT)
-        self.names = Cqasm1Names(self._evaluator, _DIALECT.constants)
+        self.names = Cqasm1Names(self._evaluator, _DIALECT.constants, source.text)
         self.names.define_parameters(meaning.parameters, fold_case=True)
         self._assembly = Assembly(source)
         self._parts = self._evaluator, self.names, self._assembly
         self._instructions = InstructionSet(source, *self._parts, meaning.crk_offset)
         self.parser = Parser(source, SYNTAX, self, self._evaluator, self.names)
-        self._highest_breg = -1
         self._has_version = False
         self._subcircuit = _Subcircuit(0, 0, 1, 0)
 
@@ -77,7 +76,7 @@ class Cqasm1Reader:
         """Return what was read, or raise its errors."""
         self._source.conclude()
         width = self.names.declared_width or self.names.used_width
-        sizes = {"q": width, "b": max(width, self._highest_breg + 1)}
+        sizes = {"q": width, "b": max(width, self.names.used_bregs)}
         qubits, bits = ((Register(name, size),) if size else () for name, size in sizes.items())
         return _without_first_resets(self._assembly.program(qubits, bits, self._meaning.parameters))
 
@@ -124,25 +123,13 @@ class Cqasm1Reader:
 
     @rule("statement : QUBITS expression")
     def _qubits_statement(self, keyword: Node, count: Node) -> None:
-        if self.names.is_settled() or self.names.used_width or self.names.needs_width:
+        if self.names.declared_width is not None or self.names.used_width or self.names.needs_width:
             raise Fault("'qubits' stands once, before any qubit is used", keyword)
         width = self._evaluator.integer(count, "the number of qubits")
         if width < 1:
             raise Fault("a program has at least one qubit", count, fatal=True)
         require_width(width, count)
         self.names.declare(width)
-
-    @rule("expression : BREG LPAREN expression RPAREN")
-    def _breg(self, keyword: Node, _: Node, index: Node, right: Node) -> Node:
-        """OpenQL's bits: those of the qubits first, and as many more as it likes."""
-        bit = self._evaluator.integer(index, "an index")
-        if bit < 0:
-            raise Fault("an index must not be negative", index)
-        if bit >= self._limits.bits:
-            raise located(limits.refusal("bits"), index)
-        self._highest_breg = max(self._highest_breg, bit)
-        self._assembly.is_repeatable = False
-        return Node(Selection.span("bit", bit), keyword.start, right.end)
 
     @rule("expression : STRING")
     def _string(self, token: Node) -> Node:
@@ -231,7 +218,7 @@ class Cqasm1Reader:
 
     @rule("statement : COND LPAREN expression RPAREN call")
     def _cond(self, _: Node, _left: Node, test: Node, _right: Node, call: _Call) -> None:
-        self._instructions.perform(*call, condition_from([test]))
+        self._instructions.perform(*call, [test])
 
     @rule("statement : CONDITIONAL expressions")
     def _binary_controlled(self, token: Node, operands: list[Node]) -> None:
@@ -239,7 +226,7 @@ class Cqasm1Reader:
         count = 1
         while count < len(operands) and is_bits(operands[count]):
             count += 1
-        self._instructions.perform(name, operands[count:], condition_from(operands[:count]))
+        self._instructions.perform(name, operands[count:], operands[:count])
 
 
 def _refused(keyword: Node) -> Fault:

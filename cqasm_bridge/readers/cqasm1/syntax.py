@@ -18,7 +18,7 @@ REFUSED_KEYWORDS = {
     **dict.fromkeys(("for", "foreach", "while", "repeat", "until", "break", "continue"), "loops"),
 }
 
-_SEPARATOR = r"[\n;{}|](?!(?<=\|)\|)"  # Any of these, but not the first of `||`.
+_SEPARATOR = r"[\n;{}|](?!(?<=\|)\|)(?<!\|\|)"  # Any of these, but neither bar of `||`.
 _LINE_COMMENT = r"#[^\n]*+"
 _STRING = r'"(?:[^"\\]++|\\[\s\S])*+"'
 _JSON = r"\{\|[\s\S]*?(?:\|\}|\Z)"

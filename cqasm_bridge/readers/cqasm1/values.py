@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 
 from cqasm_bridge import limits
 from cqasm_bridge.ir import conditions
-from cqasm_bridge.ir.conditions import ALWAYS, NEVER, Condition
+from cqasm_bridge.ir.conditions import Condition
 from cqasm_bridge.ir.rotation import X_AXIS, Y_AXIS, Z_AXIS, Axis
 from cqasm_bridge.readers import arithmetic
 from cqasm_bridge.readers.arithmetic import BadValue, Operation, on_integers, on_numbers, shift
+from cqasm_bridge.readers.bit_logic import BitLogic, condition_of
 from cqasm_bridge.readers.selection import Selection
 
 
@@ -29,22 +30,6 @@ class MatrixValue(NamedTuple):
     rows: tuple[tuple[complex, ...], ...]
 
 
-class BitLogic(NamedTuple):
-    """Logic on bits, to be decided as the program runs."""
-
-    condition: Condition
-
-
-def condition_of(value: object) -> Condition | None:
-    """Return a value as a condition, if it is one. Several bits must all be 1."""
-    if isinstance(value, bool):
-        return ALWAYS if value else NEVER
-    if isinstance(value, Selection) and value.kind == "bit":
-        limits.require("condition_bits", value.size, "the condition")
-        return conditions.matching((bit, 1) for bit in value.elements())
-    return value.condition if isinstance(value, BitLogic) else None
-
-
 def _logic(symbol: str, count: int, combine: Callable[..., Condition]) -> Operation:
     def apply(*operands: Any) -> Any:
         if all(isinstance(operand, bool) for operand in operands):
@@ -55,7 +40,7 @@ def _logic(symbol: str, count: int, combine: Callable[..., Condition]) -> Operat
             raise BadValue("this takes single bits, true or false")
         condition = combine(*parts)
         limits.require("condition_bits", len(conditions.bits_of(condition)), "the condition")
-        return BitLogic(condition)
+        return BitLogic.of(condition, apply, operands)
 
     return apply
 

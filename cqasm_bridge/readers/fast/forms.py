@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from cqasm_bridge.errors import CqasmError
+from cqasm_bridge.ir.conditions import NEVER, Condition, both
 from cqasm_bridge.ir.gates import GATES, has_zero_axis
 from cqasm_bridge.ir.instruction import WAIT, Instruction, Modifier, make_instruction
 from cqasm_bridge.readers.arithmetic import BadValue
 from cqasm_bridge.readers.assembly import Barrier, Placement, Spread
+from cqasm_bridge.readers.bit_logic import BitValue, condition_of, on_other_bits, subscripted_in
 from cqasm_bridge.readers.fast.subscripts import chosen_by
 from cqasm_bridge.readers.formulas import Formula, Lesson
 from cqasm_bridge.readers.names import Names
@@ -26,13 +29,13 @@ class Form(NamedTuple):
         placement: That of the statement which was learnt.
         registers: What a subscript chooses from, by its place. Any other must stay as it was.
         formulas: For the exponents and then the parameters; none if the literals must stay.
-        checked: The operands that some rows of subscripts have given.
+        checked: What some rows of subscripts have given, with the numbers that were learnt.
     """
 
     placement: Placement
     registers: Mapping[int, Selection]
     formulas: Sequence[Formula]
-    checked: dict[tuple[str, ...], list[Selection]]
+    checked: dict[tuple[str, ...], Placement]
 
     def fixed_parts(self, subscripts: Sequence[str], literals: Sequence[str]) -> tuple[str, ...]:
         """Return those subscripts and literals of a statement for which there is no hole."""
@@ -48,35 +51,34 @@ class Form(NamedTuple):
         self, subscripts: Sequence[str], literals: Sequence[str], names: Names
     ) -> Placement | None:
         """Return the placement of a statement that has this skeleton and these fixed parts."""
-        learnt = self.placement
-        operands = self.checked.get(tuple(subscripts)) or self._operands(subscripts, names)
-        if operands is None:
-            return None
+        placement = self.checked.get(tuple(subscripts))
+        if placement is None:
+            placement = self._on_subscripts(subscripts, names)
+            if placement is not None and len(self.checked) < _MOST_CHECKED:
+                self.checked[tuple(subscripts)] = placement
+        if not self.formulas or not isinstance(placement, Spread):
+            return placement
+        template = with_numbers(placement.templates[0], self.formulas, literals)
+        return None if template is None else Spread([template], placement.qubits, placement.bits)
+
+    def _on_subscripts(self, subscripts: Sequence[str], names: Names) -> Placement | None:
+        learnt, chosen = self.placement, {}
+        for place, register in self.registers.items():
+            if (selection := chosen_by(subscripts[place], register, names)) is None:
+                return None
+            chosen[place] = selection
+        operands = [operand.refilled(chosen) for operand in operands_of(learnt)]
         if isinstance(learnt, Barrier):
             return Barrier(operands)
-        templates = learnt.templates
-        if self.formulas:
-            template = with_numbers(templates[0], self.formulas, literals)
-            if template is None:
-                return None
-            templates = [template]
-        return Spread(templates, operands[: len(learnt.qubits)], learnt.bits and operands[-1])
-
-    def _operands(self, subscripts: Sequence[str], names: Names) -> list[Selection] | None:
-        operands = []
-        for operand in operands_of(self.placement):
-            place = operand.subscript
-            if place is not None and (register := self.registers.get(place)):
-                chosen = chosen_by(subscripts[place], register, names)
-                if chosen is None:
-                    return None
-                operand = Selection(operand.kind, chosen.ranges, chosen.size)
-            operands.append(operand)
-        if isinstance(self.placement, Spread) and len(operands) > 1 and not _pair_up(operands):
+        if len(operands) > 1 and not _pair_up(operands):
             return None
-        if len(self.checked) < _MOST_CHECKED:
-            self.checked[tuple(subscripts)] = operands
-        return operands
+        templates = learnt.templates
+        if learnt.tests:
+            condition = _condition(learnt.tests, chosen)
+            if condition is None or condition == NEVER:
+                return None
+            templates = [template._replace(condition=condition) for template in templates]
+        return Spread(templates, operands[: len(learnt.qubits)], learnt.bits and operands[-1])
 
 
 def form_of(
@@ -88,7 +90,9 @@ def form_of(
 ) -> Form:
     """Return the form of a statement that the grammar has just read."""
     registers = {}
-    for operand in operands_of(placement) if len(subscripted) == len(subscripts) else ():
+    tested = subscripted_in(placement.tests) if isinstance(placement, Spread) else ()
+    operands = [*operands_of(placement), *tested]
+    for operand in operands if len(subscripted) == len(subscripts) else ():
         if (place := operand.subscript) is not None:
             chosen = chosen_by(subscripts[place], subscripted[place], names)
             if chosen and chosen.ranges == operand.ranges:
@@ -146,3 +150,11 @@ def _pair_up(operands: Sequence[Selection]) -> bool:
     except Fault:
         return False
     return True
+
+
+def _condition(tests: Sequence[BitValue], chosen: Mapping[int, Selection]) -> Condition | None:
+    try:
+        parts = [condition_of(on_other_bits(test, chosen)) for test in tests]
+    except (BadValue, CqasmError):
+        return None
+    return both(*filter(None, parts))

@@ -165,14 +165,14 @@ class FastReader:
         )
         subscripted: list[Selection] = []
         self._evaluator.lesson, self._names.subscripted = lesson, subscripted
-        assembly.last_placement, assembly.is_repeatable = None, True
+        assembly.last_placement = None
         reached = self._parser.read_statement(start)
         self._evaluator.lesson = self._names.subscripted = None
         is_clean = reached == end and len(source.faults) == faults and not _OPAQUE.search(shape)
         # Another text would miss the warning.
         if not is_clean or (tables.is_shared and source.remarks != remarks):
             return reached
-        if len(assembly.items) == items + 1 and assembly.is_repeatable:
+        if len(assembly.items) == items + 1:
             if assembly.last_placement is not None:
                 skeleton, subscripts = cut_subscripts(self._names.with_brackets(shape))
                 form = form_of(
@@ -198,7 +198,7 @@ class FastReader:
             variants = tables.variants[skeleton] = Variants(form, {})
         variants.forms[fixed] = form
         tables.forms_learnt += 1
-        # Without a declared width, each new index has to be noted.
+        # Where the indices decide the width, each new one has to be noted.
         if not fixed and self._names.is_settled():
             elements = {
                 place: tables.elements.setdefault(register, Elements(register))

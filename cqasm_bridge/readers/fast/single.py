@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from cqasm_bridge.ir.conditions import Condition
 from cqasm_bridge.ir.instruction import FLIP, MEASURE, Instruction, Modifier, make_instruction
 from cqasm_bridge.readers.assembly import Spread
+from cqasm_bridge.readers.bit_logic import subscripted_in
 from cqasm_bridge.readers.fast.forms import Form, operands_of, with_numbers
 from cqasm_bridge.readers.fast.subscripts import Elements
 from cqasm_bridge.readers.formulas import Constant, Formula, Hole
@@ -115,7 +116,7 @@ def single_form(form: Form, elements: Mapping[int, Elements]) -> SingleForm | No
     operands = [
         (place, elements[place]) for place in places if place is not None and place in elements
     ]
-    if len(operands) < len(places):
+    if len(operands) < len(places) or any(subscripted_in(placement.tests)):
         return None
     return SingleForm(form, placement.templates[0], operands)
 
