@@ -92,6 +92,9 @@ class _Importer:
         self._angle = self.operations.parameters.angle
         self._cycle_time = cycle_time
         self._depth = 0
+        # The bits that the circuit's first instructions write, and how many instructions those are.
+        self._written: set[int] = set()
+        self._scanned = 0
         # By identity, with the operation kept alive: a gate used many times is converted once.
         self._converted: dict[int, tuple[object, Fragment]] = {}
 
@@ -199,8 +202,10 @@ class _Importer:
         """Tell whether a branch of the circuit itself holds on bits that are still 0."""
         if self._depth > 1 or not holds(condition, 0):
             return False
-        tested = set(bits_of(condition))
-        return all(tested.isdisjoint(step.bits) for step in before.instructions)
+        for step in before.instructions[self._scanned :]:
+            self._written.update(step.bits)
+        self._scanned = len(before.instructions)
+        return self._written.isdisjoint(bits_of(condition))
 
     def _unrolled(self, operation: ControlFlowOp) -> Fragment:
         if isinstance(operation, BoxOp):

@@ -68,6 +68,13 @@ def test_the_phase_of_a_body_that_is_sure_to_run(kind, is_measured):
         assert verdict(cb.from_qiskit(circuit), plain, up_to_global_phase=False) == EQUAL
 
 
+def test_a_branch_is_no_longer_sure_to_run_once_its_bit_is_measured():
+    circuit = with_phase("if")
+    circuit.measure(0, 0)
+    circuit.compose(with_phase("if"), inplace=True)
+    assert cb.from_qiskit(circuit).global_phase == pytest.approx(1.5)
+
+
 def test_control_flow_inside_an_instruction():
     inner = QuantumCircuit(1)
     with inner.for_loop(range(3)):
