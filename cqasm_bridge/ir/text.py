@@ -73,6 +73,7 @@ class Printer:
         self._sizes = dict(qubit_registers)
         self._qubits = element_names(qubit_registers)
         self._bits = element_names(bit_registers)
+        self._barriers: dict[tuple[int, ...], str] = {}
 
     def program(self, instructions: Sequence[Instruction]) -> str:
         """Return the whole text."""
@@ -112,7 +113,10 @@ class Printer:
         if asm:
             return f"asm({asm[0]}) '''{asm[1]}'''"
         if name == BARRIER:
-            return "; ".join(f"barrier {operand}" for operand in self._by_register(qubits))
+            if qubits not in self._barriers:  # Each round of a code has the same wide one.
+                operands = self._by_register(qubits)
+                self._barriers[qubits] = "; ".join(f"barrier {operand}" for operand in operands)
+            return self._barriers[qubits]
         if name == WAIT and isinstance(params[0], Ticks | Seconds):
             unit = "dt" if isinstance(params[0], Ticks) else "s"
             return f"wait({params[0]} {unit}) {self._operands(qubits)}"
@@ -129,7 +133,9 @@ class Printer:
             return names[qubits[0]]
         if len(qubits) == 2:
             return f"{names[qubits[0]]}, {names[qubits[1]]}"
-        return ", ".join(map(names.__getitem__, qubits))
+        if len(qubits) == 3:
+            return f"{names[qubits[0]]}, {names[qubits[1]]}, {names[qubits[2]]}"
+        return ", ".join([names[qubit] for qubit in qubits])
 
     def _test(self, test: Test) -> str:
         if isinstance(test, Negation):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import NamedTuple
 
 from cqasm_bridge import limits
@@ -12,7 +13,7 @@ from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.ir.fragment import Fragment
 from cqasm_bridge.ir.gates import AXIS_GATES, GATES, Action
 from cqasm_bridge.ir.instruction import CTRL, Instruction, make_instruction
-from cqasm_bridge.ir.program import Program, error_at
+from cqasm_bridge.ir.program import Program, error_at, names_in
 from cqasm_bridge.ir.resolution import (
     action_of,
     canonical_instruction,
@@ -50,11 +51,8 @@ def lower_gates(program: Program, gates: GateSet, *, cancel: bool = True) -> Pro
 
     Without `cancel`, what one gate becomes is not merged with what the next one does.
     """
-    lacking = GATES.keys() - gates.names
-    if not any(
-        step.name in lacking or (step.modifiers and not gates.has(step))
-        for step in program.instructions
-    ):
+    modified = filter(attrgetter("modifiers"), program.instructions)
+    if names_in(program).isdisjoint(GATES.keys() - gates.names) and all(map(gates.has, modified)):
         return program
     lowering = _Lowering(gates)
     output, most = lowering.output, limits.current().instructions
