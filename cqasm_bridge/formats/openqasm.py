@@ -15,6 +15,8 @@ from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.qiskit_interop.conditions import from_qiskit_condition
 from cqasm_bridge.qiskit_interop.private import append
 
+#: The functions for which OpenQASM 3 has other names than cQASM and Qiskit.
+QASM3_FUNCTIONS = {"asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 #: Names that cannot clash with anything, which stand in for the user's while Qiskit writes.
 _PLACEHOLDER = re.compile(r"\bcqasm_bridge_name_(\d+)\b")
 

@@ -16,6 +16,7 @@ from qiskit.exceptions import ExperimentalWarning
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, missing_extra, reported_as
 from cqasm_bridge.formats.openqasm import (
+    QASM3_FUNCTIONS,
     anonymous,
     check_sizes,
     free_names,
@@ -55,8 +56,7 @@ _PLAIN_STATEMENT = re.compile(
     rf"|{_OPERAND}\s*+=\s*+measure\s++{_OPERAND}"
     rf"|\w++\s*+(?:\([-+\d\s.,eE]++\))?+\s*+{_OPERAND}(?:\s*+,\s*+{_OPERAND})*+"
 )
-#: Qiskit writes its own names for functions. The language has others, or none.
-_FUNCTIONS = {"asin": "arcsin", "acos": "arccos", "atan": "arctan"}
+#: Qiskit writes these, which the language does not have.
 _NO_FUNCTIONS = ("abs", "sign")
 
 
@@ -110,7 +110,7 @@ def write(program: Program, cycle_time: float | None) -> bytes:
 def _function_name(call: re.Match[str]) -> str:
     if call[1] in _NO_FUNCTIONS:
         raise CqasmError(f"OpenQASM 3 has no function '{call[1]}'", hint="QPY holds it")
-    return _FUNCTIONS.get(call[1], call[1])
+    return QASM3_FUNCTIONS.get(call[1], call[1])
 
 
 def _identifier(name: str) -> str:

@@ -11,6 +11,7 @@ from openqasm3 import ast
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, did_you_mean, quote
+from cqasm_bridge.formats.openqasm import QASM3_FUNCTIONS
 from cqasm_bridge.ir.comparisons import Number, comparison, number_of_bits, number_of_value
 from cqasm_bridge.ir.conditions import NEVER, Condition, both, differing, either, negation
 from cqasm_bridge.ir.parameters import Angle, is_symbolic
@@ -21,7 +22,7 @@ _CONSTANTS = {
     **dict.fromkeys(("tau", "τ"), math.tau),
     **dict.fromkeys(("euler", "ℇ"), math.e),
 }
-_FUNCTIONS = {"arcsin": "asin", "arccos": "acos", "arctan": "atan"}
+_FUNCTIONS = {theirs: ours for ours, theirs in QASM3_FUNCTIONS.items()}
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 _LOGIC = {"&&": both, "||": either}
 _BITWISE = {"&": both, "|": either, "^": differing}
