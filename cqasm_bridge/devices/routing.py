@@ -26,6 +26,7 @@ from qiskit.transpiler.passes import CommutativeCancellation, ConsolidateBlocks
 from cqasm_bridge import limits
 from cqasm_bridge.devices.device import Device, undirected_edges
 from cqasm_bridge.devices.measurement_order import transpile_in_order
+from cqasm_bridge.devices.placement import on_physical_qubits
 from cqasm_bridge.devices.target import routing_target
 from cqasm_bridge.errors import CqasmError, reported_as
 from cqasm_bridge.ir.gates import GATES
@@ -151,8 +152,7 @@ def _widened(program: Program, device: Device) -> qc.QuantumCircuit:
     """Return the circuit, with as many of the device's other qubits as its widest gate can use."""
     widest = max((len(s.qubits) for s in program.instructions if s.name in GATES), default=0)
     width = min(program.num_qubits + max(widest - MANY_CONTROLS, 0), device.num_qubits)
-    bits = (Register("b", program.num_bits),) if program.num_bits else ()
-    plain = replace(program, qubit_registers=(Register("q", width),), bit_registers=bits)
+    plain = on_physical_qubits(program, range(program.num_qubits), width)
     circuit = export_circuit(through_controlled_x(plain))
     # A reset tells the transpiler that a qubit is |0>, which makes it cheaper to borrow.
     for qubit in circuit.qubits[program.num_qubits :]:
