@@ -34,6 +34,10 @@ class Side(NamedTuple):
     readout: list[Measure]
     model: Model
 
+    def all_steps(self) -> list[Step]:
+        """Return the steps, and then the final measurements."""
+        return [*self.steps, *self.readout]
+
     def bit_sources(self) -> dict[int, int]:
         """Return the qubit that is finally measured into each bit."""
         return {step.bit: step.qubits[0] for step in self.readout}

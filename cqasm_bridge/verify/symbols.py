@@ -40,20 +40,25 @@ def compare_symbolic(items: Sequence[Loaded], compared: _Comparer) -> Report:
     """Return the weakest report that `compared` gives for the items at random values."""
     items = [_without_waits(item) for item in items]
     names = sorted(set().union(*map(parameter_names, items)))
-    try:
-        with reported_as("the circuits could not be compared"):
-            angles = {angle for item in items for angle in expressions_in(item)}
-            parts: set[Angle] | None = {part for angle in angles for part in _rough_parts(angle)}
-    except CqasmError:  # Some gate depends on its parameters in a way that we cannot see.
-        parts = None
     report = _at_points(items, names, compared, _PROVING_POINTS)
     note = "The parameters were given seeded random values, the same on both sides by name."
-    if report.ok and parts != set() and not (parts and _agree_apart(items, names, parts, compared)):
+    if report.ok and not _agreement_is_proof(items, names, compared):
         report = _at_points(items, names, compared, _SAMPLED_POINTS)
         if report.ok:
             report = replace(report, comparisons=(replace(*report.comparisons, proven=False),))
             note += " Not proven: the circuits are not known to be analytic in them."
     return replace(report, notes=(*report.notes, note))
+
+
+def _agreement_is_proof(items: Sequence[Loaded], names: Sequence[str], compared: _Comparer) -> bool:
+    """Tell whether items that agree at random points must agree everywhere."""
+    try:
+        with reported_as("the circuits could not be compared"):
+            angles = {angle for item in items for angle in expressions_in(item)}
+            parts = {part for angle in angles for part in _rough_parts(angle)}
+    except CqasmError:  # Some gate depends on its parameters in a way that we cannot see.
+        return False
+    return not parts or _agree_apart(items, names, parts, compared)
 
 
 def _without_waits(item: Loaded) -> Loaded:

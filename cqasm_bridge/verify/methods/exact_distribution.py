@@ -29,7 +29,7 @@ def compare_outcomes(pair: Pair, budget: Budget) -> Finding:
     def probe(state: Matrix) -> Probe:
         ends = [Branches(state, free, budget, is_recorded=True) for _ in pair.sides]
         for end, side in zip(ends, pair.sides, strict=True):
-            end.run([*side.steps, *side.readout], "following the branches")
+            end.run(side.all_steps(), "following the branches")
         outputs = Outputs(ends, budget)
         distance, difference = outputs.trace_distance()
         if distance > tolerance:

@@ -46,7 +46,7 @@ def compare_tableaux(pair: Pair, budget: Budget) -> Finding:
 
 
 def _first_difference(pair: Pair, budget: Budget, *, with_readout: bool) -> str | None:
-    circuits = [[*side.steps, *side.readout] if with_readout else side.steps for side in pair.sides]
+    circuits = [side.all_steps() if with_readout else side.steps for side in pair.sides]
     bits = sorted({s.bit for steps in circuits for s in steps if isinstance(s, Measure | Assign)})
     tableaux = []
     for steps in circuits:

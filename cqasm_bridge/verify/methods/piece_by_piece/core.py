@@ -86,7 +86,7 @@ def compare_piecewise(pair: Pair, budget: Budget) -> Finding:
     """Decide a pair, unless the circuits are too unlike for their pieces to be matched."""
     # The core is stated on the first circuit's wires, where idle ancillas are known to be |0>.
     sides = sorted(pair.sides, key=lambda side: side.model.is_transpiled)
-    circuits = [side.steps if pair.same_readout else [*side.steps, *side.readout] for side in sides]
+    circuits = [side.steps if pair.same_readout else side.all_steps() for side in sides]
     if not pair.is_static:
         circuits, outputs = zip(*map(_with_named_records, circuits), strict=True)
         if outputs[0] != outputs[1]:

@@ -51,7 +51,7 @@ def compare_drawn_outcomes(pair: Pair, budget: Budget) -> Finding:
 def _draw(pair: Pair, budget: Budget, rng: np.random.Generator) -> tuple[float, str]:
     """Return the distance for one outcome, relative to its probability, and what differs."""
     state = random_state(rng, len(pair.free))
-    first, second = ([*side.steps, *side.readout] for side in pair.sides)
+    first, second = (side.all_steps() for side in pair.sides)
     ends = Branches(state, pair.free, budget), Branches(state, pair.free, budget)
     expected = _postselect(ends[0], first, lambda _, chance: rng.random() < chance)
     ones = {bit for bit, column in ends[0].bits.items() if bit >= 0 and column[0]}

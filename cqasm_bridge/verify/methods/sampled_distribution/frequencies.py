@@ -46,13 +46,11 @@ def compare_samples(pair: Pair, budget: Budget) -> Finding:
     starts: dict[str, list[Gate]] = {"the all-zero state": []}
     if free:
         starts["a random product state"] = product_state
-    bits = sorted(
-        {bit for side in pair.sides for bit in written_bits([*side.steps, *side.readout])}
-    )
+    bits = sorted({bit for side in pair.sides for bit in written_bits(side.all_steps())})
     findings = []
     for name, start in starts.items():
         first, second = (
-            _sample([*start, *side.steps, *side.readout], pair.qubits, bits, budget, rng)
+            _sample([*start, *side.all_steps()], pair.qubits, bits, budget, rng)
             for side in pair.sides
         )
         deviation, margin = _largest_difference(first, second)
