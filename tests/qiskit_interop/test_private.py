@@ -1,4 +1,4 @@
-"""One test for each private name of Qiskit's. If one fails, we are slower, but not wrong."""
+"""One test for each private name of Qiskit's, so that a failure names the one that has gone."""
 
 import re
 from pathlib import Path
