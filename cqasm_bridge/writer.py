@@ -4,13 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from operator import attrgetter
 
 from cqasm_bridge.errors import CqasmError, quote, warn
 from cqasm_bridge.ir.gate_lists import listed_names
 from cqasm_bridge.ir.gates import GATES
 from cqasm_bridge.ir.instruction import BARRIER, FLIP, MEASURE, RESET, WAIT, Instruction
-from cqasm_bridge.ir.program import Program, error_at, names_in, printer_for, require_bound
+from cqasm_bridge.ir.program import (
+    Program,
+    error_at,
+    has_conditions,
+    names_in,
+    printer_for,
+    require_bound,
+)
 from cqasm_bridge.ir.rotation import ROUNDING
 from cqasm_bridge.ir.text import snap_angle
 from cqasm_bridge.passes.axes import measure_along_z
@@ -28,7 +34,7 @@ def program_text(program: Program, gate_set: str | Iterable[str]) -> str:
     """Return the program as cQASM 3."""
     gates = parse_gate_set(gate_set)
     names = names_in(require_bound(program))
-    if FLIP in names or any(map(attrgetter("condition"), program.instructions)):
+    if FLIP in names or has_conditions(program):
         _refuse_conditions(program)
     if WAIT in names:
         program = count_in_cycles(program)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from operator import attrgetter
 
 from cqasm_bridge.binding import bind_item
 from cqasm_bridge.devices.catalogue import cycle_time_of
@@ -22,6 +21,7 @@ from cqasm_bridge.ir.program import (
     Program,
     error_at,
     extended,
+    has_conditions,
     names_in,
     printer_for,
     require_bound,
@@ -78,12 +78,12 @@ def _prepared(program: Program, device: Device, *, defer: bool) -> Program:
     if FLIP in names:
         program = remove_flips(program)
     program = measure_along_z(program)
-    has_conditions = any(map(attrgetter("condition"), program.instructions))
-    if has_conditions:
+    is_conditional = has_conditions(program)
+    if is_conditional:
         program = fold_constant_conditions(program)
     statements = (MEASURE, RESET, WAIT, INIT, BARRIER)
     lacking = {name for name in statements if name in names and not has_statement(device, name)}
-    if lacking or has_conditions or ASM in names:
+    if lacking or is_conditional or ASM in names:
         _refuse_statements(program, device, defer=defer)
         program = rewrite(program, lambda _, step: [] if step.name in lacking else [step])
     if program.parameters and "Rn" not in device.gates:

@@ -6,7 +6,7 @@ import html
 from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 from cqasm_bridge.errors import CqasmError, place, plural, printable
@@ -179,6 +179,11 @@ def extended(
     """Add instructions that have no source line at either end."""
     lines = program._lines and array("I", [*[0] * len(before), *program._lines, *[0] * len(after)])
     return replace(program, instructions=(*before, *program.instructions, *after), _lines=lines)
+
+
+def has_conditions(program: Program) -> bool:
+    """Tell whether any instruction is under a condition."""
+    return any(map(attrgetter("condition"), program.instructions))
 
 
 def names_in(program: Program) -> set[str]:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from cqasm_bridge.ir.conditions import NEVER, given
 from cqasm_bridge.ir.instruction import Instruction
-from cqasm_bridge.ir.program import Program, rewrite
+from cqasm_bridge.ir.program import Program, has_conditions, rewrite
 
 
 def fold_constant_conditions(program: Program) -> Program:
     """Decide tests on bits that are not yet measured, and so 0. The program has no `not`."""
-    if not any(step.condition for step in program.instructions):
+    if not has_conditions(program):
         return program
     unmeasured = dict.fromkeys(range(program.num_bits), 0)
 
