@@ -62,8 +62,8 @@ class Heading:
         return Heading(
             backend=backend,
             registers=registers,
-            initial_layout=None if layout is None else list(layout.initial[: layout.width]),
-            final_layout=None if layout is None else list(layout.final[: layout.width]),
+            initial_layout=None if layout is None else layout.own_initial(),
+            final_layout=None if layout is None else layout.own_final(),
         )
 
     @staticmethod

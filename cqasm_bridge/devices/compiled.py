@@ -29,12 +29,12 @@ class Compiled(Placed):
     @property
     def initial_layout(self) -> list[int]:
         """The physical qubit on which each of the original's qubits starts."""
-        return list(self.layout.initial[: self.layout.width])
+        return self.layout.own_initial()
 
     @property
     def final_layout(self) -> list[int]:
         """The physical qubit on which each ends. The bits are the original's, wherever that is."""
-        return list(self.layout.final[: self.layout.width])
+        return self.layout.own_final()
 
     def __repr__(self) -> str:
         steps = self.program.instructions

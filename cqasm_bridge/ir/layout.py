@@ -20,6 +20,14 @@ class Layout(NamedTuple):
     spares: tuple[int, ...] = ()
     earlier: Layout | None = None
 
+    def own_initial(self) -> list[int]:
+        """Return where the original's qubits start, without the ancillas."""
+        return list(self.initial[: self.width])
+
+    def own_final(self) -> list[int]:
+        """Return where they end."""
+        return list(self.final[: self.width])
+
     def history(self) -> list[Layout]:
         """Return the layout from the original, from that one's own original, and so on."""
         views = [self._replace(earlier=None)]
