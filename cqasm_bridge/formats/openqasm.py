@@ -17,6 +17,8 @@ from cqasm_bridge.qiskit_interop.private import append
 
 #: The functions for which OpenQASM 3 has other names than cQASM and Qiskit.
 QASM3_FUNCTIONS = {"asin": "arcsin", "acos": "arccos", "atan": "arctan"}
+#: A comment of OpenQASM 3. A block that is never closed runs to the end.
+QASM3_COMMENT = r"//.*|/\*(?s:.*?)(?:\*/|\Z)"
 #: Names that cannot clash with anything, which stand in for the user's while Qiskit writes.
 _PLACEHOLDER = re.compile(r"\bcqasm_bridge_name_(\d+)\b")
 

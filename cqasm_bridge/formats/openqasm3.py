@@ -16,6 +16,7 @@ from qiskit.exceptions import ExperimentalWarning
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, missing_extra, reported_as
 from cqasm_bridge.formats.openqasm import (
+    QASM3_COMMENT,
     QASM3_FUNCTIONS,
     anonymous,
     check_sizes,
@@ -73,7 +74,7 @@ def read(text: str) -> QuantumCircuit:
 
 def _read_plain(text: str) -> QuantumCircuit:
     """Without the extra, Qiskit's built-in reader takes plain circuits."""
-    code = re.sub(r"//.*|/\*(?s:.*?)(?:\*/|\Z)", " ", text)
+    code = re.sub(QASM3_COMMENT, " ", text)
     check_sizes(code)
     refusal = missing_extra("this OpenQASM 3 file is wrong, or it", "qasm3")
     statements = filter(None, map(str.strip, code.split(";")))

@@ -19,6 +19,7 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, plural, quote, reported_as, warn
+from cqasm_bridge.formats.openqasm import QASM3_COMMENT
 from cqasm_bridge.formats.openqasm3_values import Duration, Values, Wires
 from cqasm_bridge.ir.conditions import ALWAYS, NEVER
 from cqasm_bridge.ir.parameters import Angle, in_order, is_symbolic, symbol
@@ -80,7 +81,7 @@ def read_circuit(text: str, own_names: Mapping[str, str]) -> qc.QuantumCircuit:
 
 
 def _code_of(text: str) -> str:
-    return re.sub(r"//.*|/\*(?s:.*?)(?:\*/|\Z)|(?m:^\s*+@.*)", " ", text)
+    return re.sub(rf"{QASM3_COMMENT}|(?m:^\s*+@.*)", " ", text)
 
 
 def _syntax_error(error: Exception) -> CqasmError:
