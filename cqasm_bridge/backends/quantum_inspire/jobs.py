@@ -27,6 +27,7 @@ _STATUSES = {
     "planned": "QUEUED",
     "completed": "DONE",
 }
+_UNFINISHED = ("planned", "running")
 
 
 def job_id(jobs: Iterable[int]) -> str:
@@ -76,19 +77,19 @@ class JobState(NamedTuple):
     @property
     def has_ended(self) -> bool:
         """Whether there is nothing more to wait for."""
-        return self.status not in ("planned", "running")
+        return self.status not in _UNFINISHED
 
 
 def look_at(service: Service, number: int, retries: Sequence[float] = BRIEF_PAUSES) -> JobState:
     """Return a job's state. One that its batch will not run counts as failed."""
     job = service.job(number, retries)
     batch = None
-    if job.status.value in ("planned", "running"):
+    if job.status.value in _UNFINISHED:
         batch = service.batch_status(job.batch_job_id, retries)
     if batch == "finished":  # The job may have ended since it was read.
         job = service.job(number, retries)
     status, reason = job.status.value, job.message or "the service gave no reason"
-    if status in ("planned", "running") and batch == "finished":
+    if status in _UNFINISHED and batch == "finished":
         status, reason = "failed", f"its batch has finished, and left it {status}"
     elif status == "planned" and batch == "planned" and job.queued_at is None:
         status, reason = "failed", "it was created, but its batch was never started"
