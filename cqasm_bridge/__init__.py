@@ -8,7 +8,7 @@ from cqasm_bridge.api.running import qiskit_backend, retrieve, run, submit
 from cqasm_bridge.api.simulating import probabilities, statevector, unitary
 from cqasm_bridge.backends.job import Job
 from cqasm_bridge.backends.result import Result
-from cqasm_bridge.devices.compiled import Compiled
+from cqasm_bridge.compiler.compiled import Compiled
 from cqasm_bridge.devices.device import Device
 from cqasm_bridge.display.notebook import load_ipython_extension as load_ipython_extension
 from cqasm_bridge.errors import CqasmError, CqasmWarning

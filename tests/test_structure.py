@@ -16,8 +16,8 @@ MODULES = {
 #: Each may import only those before it.
 LAYERS = (
     "errors limits files frameworks progress ir readers shorthand simulator synthesis passes "
-    "writer qiskit_interop cirq_interop inputs binding verify devices backends api formats display "
-    "cli __main__ __init__"
+    "writer qiskit_interop cirq_interop inputs binding verify devices run_options compiler "
+    "backends api formats display cli __main__ __init__"
 ).split()
 #: The only places that may import each library.
 CONFINED = {
@@ -25,7 +25,7 @@ CONFINED = {
     "click": "cli",
     "qiskit": "frameworks binding synthesis "
     "qiskit_interop verify.models.qiskit_circuit "
-    "verify.models.qiskit_conditions verify.models.expressions devices "
+    "verify.models.qiskit_conditions verify.models.expressions devices compiler "
     "inputs backends api formats display",
     "qiskit.synthesis": "synthesis",
     "cirq": "cirq_interop verify.numbering "

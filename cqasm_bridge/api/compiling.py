@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import os
+import secrets
 from collections.abc import Sequence
 
-from cqasm_bridge.backends.quantum_inspire.runner import service_device
-from cqasm_bridge.devices.catalogue import known_device
-from cqasm_bridge.devices.compiled import Compiled
-from cqasm_bridge.devices.compiling import CompileOptions, compile_program
+from cqasm_bridge.backends.destination import chip_destination
+from cqasm_bridge.compiler.compiled import Compiled
+from cqasm_bridge.compiler.compiling import compile_program
 from cqasm_bridge.devices.device import Device
-from cqasm_bridge.devices.placement import listed_layout
 from cqasm_bridge.errors import whole_number
 from cqasm_bridge.inputs import Input, to_program
+from cqasm_bridge.run_options import checked_run_options
 
 
 def load_device(device: Device | str | os.PathLike[str]) -> Device:
     """Return a built-in device such as "tuna-17", the service's "qi:NAME", or a JSON file's."""
-    if isinstance(device, str) and device.startswith("qi:"):
-        return service_device(device.removeprefix("qi:"))
-    return known_device(device)
+    described = chip_destination(device).device()
+    assert described is not None
+    return described
 
 
 def compile_for(
@@ -41,11 +41,11 @@ def compile_for(
         seed: Makes placement and routing repeat.
         defer_conditions: Turn conditions into quantum controls, with spare qubits if need be.
     """
-    options = CompileOptions(
-        level=whole_number("optimization_level", optimization_level, 0, 3),
-        layout=listed_layout(initial_layout),
-        seed=None if seed is None else whole_number("seed", seed, 0),
-        defer=defer_conditions,
+    options = checked_run_options(
+        optimization_level=whole_number("optimization_level", optimization_level, 0, 3),
+        initial_layout=initial_layout,
+        seed=secrets.randbits(62) if seed is None else seed,
+        defer_conditions=defer_conditions,
     )
     imported = to_program(program, evolution="formula", keep_interactions=True)
     (compiled,) = compile_program(imported, load_device(device), options)

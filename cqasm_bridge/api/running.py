@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
-from cqasm_bridge.api.compiling import load_device
+from cqasm_bridge.backends.destination import chip_destination, destination_of
 from cqasm_bridge.backends.dispatch import run_programs, submit_job
 from cqasm_bridge.backends.job import Job
 from cqasm_bridge.backends.quantum_inspire import jobs as quantum_inspire_jobs
@@ -15,6 +15,7 @@ from cqasm_bridge.backends.request import request
 from cqasm_bridge.backends.result import Result
 from cqasm_bridge.devices.device import Device
 from cqasm_bridge.inputs import Input
+from cqasm_bridge.run_options import checked_run_options
 
 if TYPE_CHECKING:
     import cirq
@@ -99,16 +100,16 @@ def run(
         parameters: A value for each parameter, by name. A list of such mappings, or a
             `cirq.Sweep`, sweeps one program and gives a list.
     """
-    programs, settings = request(
-        program,
+    options = checked_run_options(
         shots=shots,
         seed=seed,
         optimization_level=optimization_level,
         initial_layout=initial_layout,
-        parameters=parameters,
         memory=memory,
     )
-    return run_programs(programs, backend, settings, executor)
+    destination = destination_of(backend)
+    programs, options = request(program, parameters, options)
+    return run_programs(programs, destination, options, executor)
 
 
 def submit(
@@ -123,16 +124,16 @@ def submit(
     parameters: Values | Sequence[Any] | cirq.Sweep | None = None,
 ) -> Job:
     """Start what `run` would, and return the `Job` without waiting for it."""
-    programs, settings = request(
-        program,
+    options = checked_run_options(
         shots=shots,
         seed=seed,
         optimization_level=optimization_level,
         initial_layout=initial_layout,
-        parameters=parameters,
         memory=memory,
     )
-    return submit_job(programs, backend, settings)
+    destination = destination_of(backend)
+    programs, options = request(program, parameters, options)
+    return submit_job(programs, destination, options)
 
 
 def retrieve(job_id: str) -> Job:
@@ -153,6 +154,4 @@ def qiskit_backend(device: Device | str | os.PathLike[str]) -> BackendV2:
     """
     from cqasm_bridge.backends.qiskit_backend import DeviceBackend
 
-    described = load_device(device)
-    is_live = isinstance(device, str) and device.startswith("qi:")
-    return DeviceBackend(described, is_live=is_live)
+    return DeviceBackend(chip_destination(device))

@@ -6,17 +6,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from cqasm_bridge.backends.job import Job, Runner, Settings
+from cqasm_bridge.backends.job import Job, Runner
 from cqasm_bridge.backends.outcomes import Heading
-from cqasm_bridge.devices.compiled import Compiled
-from cqasm_bridge.devices.compiling import CompileOptions, compile_program
+from cqasm_bridge.compiler.compiled import Compiled
+from cqasm_bridge.compiler.compiling import compile_program
+from cqasm_bridge.compiler.rounding import warn_of_rounding, with_rounded_angles
 from cqasm_bridge.devices.device import Device
-from cqasm_bridge.devices.rounding import warn_of_rounding, with_rounded_angles
 from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.passes.outcomes import measure_outcomes
 from cqasm_bridge.passes.pipelines import for_ideal_simulator
 from cqasm_bridge.readers.dispatch import loads
+from cqasm_bridge.run_options import RunOptions
 
 
 class ChipRun(NamedTuple):
@@ -26,22 +27,16 @@ class ChipRun(NamedTuple):
     heading: Heading
 
 
-def compile_runs(programs: Sequence[Program], device: Device, settings: Settings) -> list[ChipRun]:
+def compile_runs(programs: Sequence[Program], device: Device, options: RunOptions) -> list[ChipRun]:
     """Compile every run. Whatever is wrong with any of them shows here."""
-    if device.max_shots and settings.shots > device.max_shots:
+    if device.max_shots and options.shots > device.max_shots:
         raise CqasmError(
-            f"{device.name} takes at most {device.max_shots:,} shots, not {settings.shots:,}"
+            f"{device.name} takes at most {device.max_shots:,} shots, not {options.shots:,}"
         )
-    options = CompileOptions(
-        level=settings.optimization_level,
-        layout=settings.initial_layout,
-        seed=settings.placement_seed,
-        stand_ins=settings.stand_ins,
-    )
     runs = [
         ChipRun(compiled, Heading.of(device.name, program.bit_registers, compiled.layout))
         for program in map(measure_outcomes, programs)
-        for compiled in compile_program(program, device, options, settings.sweep)
+        for compiled in compile_program(program, device, options)
     ]
     warn_of_rounding([run.compiled.program for run in runs], device)
     return runs
@@ -58,13 +53,13 @@ class SimulatedChipRunner(Runner):
     def __init__(self, device: Device) -> None:
         self._device = device
 
-    def submit(self, programs: Sequence[Program], settings: Settings) -> Job:
+    def submit(self, programs: Sequence[Program], options: RunOptions) -> Job:
         from cqasm_bridge.backends.qiskit_runner import simulate_on_aer
 
-        runs, step = compile_runs(programs, self._device, settings), self._device.angle_step
+        runs, step = compile_runs(programs, self._device, options), self._device.angle_step
         sent = [for_ideal_simulator(loads(run.compiled.text)) for run in runs]
         if step is not None:
             sent = [with_rounded_angles(program, step) for program in sent]
         name = simulation_name(self._device)
         headings = [replace(run.heading, backend=name) for run in runs]
-        return simulate_on_aer(sent, headings, replace(settings, sweep=()))
+        return simulate_on_aer(sent, headings, replace(options, sweep=()))

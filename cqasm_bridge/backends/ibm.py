@@ -9,7 +9,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from cqasm_bridge.backends.job import Job, Runner, Settings, one_or_list
+from cqasm_bridge.backends.destination import Destination, Kind
+from cqasm_bridge.backends.job import Job, Runner, one_or_list
 from cqasm_bridge.backends.local import job_in_thread
 from cqasm_bridge.backends.outcomes import Heading, Outcomes
 from cqasm_bridge.backends.seeds import integer_seeds
@@ -23,6 +24,7 @@ from cqasm_bridge.errors import CqasmError, did_you_mean, missing_extra, quote, 
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.passes.idle_qubits import drop_idle_timing
 from cqasm_bridge.passes.outcomes import measure_outcomes
+from cqasm_bridge.run_options import RunOptions
 
 #: Each circuit carries under this key what is needed to read its result, with only the job's id.
 _METADATA_KEY = "cqasm_bridge"
@@ -36,14 +38,20 @@ _log = logging.getLogger("cqasm_bridge")
 
 
 class RuntimeRunner(Runner):
-    """A device, by its backend object or the name of a real one, and maybe the user's Sampler."""
+    """A real or fake device, by its name or its object, or through the user's own Sampler."""
 
-    def __init__(self, backend: Any, sampler: Any = None) -> None:
-        self._backend, self._sampler = backend, sampler
-        self.is_remote = isinstance(backend, str | _runtime().IBMBackend)
+    def __init__(self, destination: Destination) -> None:
+        _runtime()
+        self._is_live = destination.is_live
+        self._backend, self._sampler = destination.backend, None
+        if destination.kind is Kind.IBM_SAMPLER:
+            self._sampler = destination.backend
+            self._backend = _sampled_backend(self._sampler)
+        elif isinstance(self._backend, str) and not self._is_live:
+            self._backend = fake_device(self._backend)
 
-    def submit(self, programs: Sequence[Program], settings: Settings) -> Job:
-        executions = len(settings.repeated(programs)) * settings.shots
+    def submit(self, programs: Sequence[Program], options: RunOptions) -> Job:
+        executions = len(options.repeated(programs)) * options.shots
         if executions > _MOST_EXECUTIONS:
             raise CqasmError(
                 f"an IBM job takes at most {_MOST_EXECUTIONS:,} shots over all its programs, "
@@ -53,17 +61,17 @@ class RuntimeRunner(Runner):
         backend = self._backend
         if isinstance(backend, str):
             backend = _real_device(backend, programs)
-        circuits, headings = transpile_programs(programs, backend, settings)
+        circuits, headings = transpile_programs(programs, backend, options)
         wanted = {
             "format": _METADATA_FORMAT,
-            "is_list": settings.is_list,
-            "memory": settings.memory,
+            "is_list": options.is_list,
+            "memory": options.memory,
         }
         for circuit, heading in zip(circuits, headings, strict=True):
             circuit.metadata = {_METADATA_KEY: wanted | heading.to_fields()}
-        seeds = integer_seeds(self._with_samplers_seed(settings), len(circuits))
-        sample = partial(self._sample, backend, settings.shots)
-        if self.is_remote:
+        seeds = integer_seeds(self._with_samplers_seed(options), len(circuits))
+        sample = partial(self._sample, backend, options.shots)
+        if self._is_live:
             job = Job(sample(circuits, seeds[0]), _decode, is_resumable=True)
             _log.warning("submitted job %s to %s", job.id, backend.name)
             return job
@@ -73,14 +81,14 @@ class RuntimeRunner(Runner):
             jobs = list(jobs)  # The session may be closed once we have returned.
 
         def one_by_one() -> list[Outcomes]:
-            return [_outcomes(job.result()[0], memory=settings.memory) for job in jobs]
+            return [_outcomes(job.result()[0], memory=options.memory) for job in jobs]
 
-        return job_in_thread(one_by_one, headings, settings)
+        return job_in_thread(one_by_one, headings, options)
 
-    def _with_samplers_seed(self, settings: Settings) -> Settings:
+    def _with_samplers_seed(self, options: RunOptions) -> RunOptions:
         own = self._sampler and self._sampler.options.simulator.seed_simulator
-        is_chosen = settings.seed is None and isinstance(own, int)
-        return replace(settings, seed=own) if is_chosen else settings
+        is_chosen = options.seed is None and isinstance(own, int)
+        return replace(options, seed=own) if is_chosen else options
 
     def _sample(self, backend: Any, shots: int, circuits: list[Any], seed: int) -> Any:
         # We never try again: after a lost reply the job may exist, and a second would be paid for.
@@ -92,8 +100,8 @@ class RuntimeRunner(Runner):
             return sampler.run(circuits, shots=shots)
 
 
-def sampler_runner(sampler: Any) -> RuntimeRunner:
-    """Return the runner for the user's own Sampler, or refuse one that would not give its bits."""
+def _sampled_backend(sampler: Any) -> Any:
+    """Return the backend of the user's own Sampler, or refuse one that would not give its bits."""
     backend = sampler.backend()
     packages = {kind.__module__.partition(".")[0] for kind in type(backend).__mro__}
     if type(backend).__module__.partition(".")[0] != "qiskit" and packages.isdisjoint(_SAMPLED):
@@ -104,7 +112,7 @@ def sampler_runner(sampler: Any) -> RuntimeRunner:
     kind = sampler.options.execution.meas_type
     if isinstance(kind, str) and kind != "classified":
         raise CqasmError(f"the Sampler's meas_type is {quote(kind)}, which gives no bits")
-    return RuntimeRunner(backend, sampler)
+    return backend
 
 
 def _seeded(sampler: Any, seed: int) -> Any:

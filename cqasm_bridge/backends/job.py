@@ -3,58 +3,19 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Protocol, TypeVar
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
 
 from cqasm_bridge.backends.outcomes import Heading, Outcomes
 from cqasm_bridge.backends.result import Result
 from cqasm_bridge.errors import CqasmError, reported_as
 from cqasm_bridge.ir.program import Program
+from cqasm_bridge.run_options import RunOptions
 
 #: From a native result and the job's id to what the user gets.
 Decoder = Callable[[Any, str], Result | list[Result]]
 
-_T = TypeVar("_T")
-
 _STATUSES = {"INITIALIZING": "queued", "VALIDATING": "queued", "ERROR": "failed"}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    """How to run.
-
-    Attributes:
-        first_index: The position of the job's first program in the user's list.
-        is_list: Whether the user gave a list, and so expects one.
-        sweep: Values for the parameters of the job's one program, which runs once with each.
-        may_wait: Whether submitting may wait for room in a queue.
-        stand_ins: Gates that a cQASM device lacks, but that a program may have and still fit.
-    """
-
-    shots: int
-    seed: int | None = None
-    optimization_level: int | None = None
-    initial_layout: Sequence[int] | None = None
-    memory: bool = False
-    first_index: int = 0
-    is_list: bool = False
-    sweep: Sequence[Mapping[str, float]] = ()
-    may_wait: bool = False
-    stand_ins: frozenset[str] = frozenset()
-
-    @property
-    def placement_seed(self) -> int:
-        """The transpiler's seed. It is never random, so that like programs get the same qubits."""
-        return self.seed or 0
-
-    def swept(self, items: Sequence[_T], bind: Callable[[_T, Mapping[str, float]], _T]) -> list[_T]:
-        """Return a program or a circuit for each run: the items, or the one with each value."""
-        return [bind(items[0], values) for values in self.sweep] if self.sweep else list(items)
-
-    def repeated(self, items: Sequence[_T]) -> list[_T]:
-        """Return an item for each run, where they do not depend on the values."""
-        return self.swept(items, lambda item, _: item)
 
 
 class JobEnded(CqasmError):
@@ -134,11 +95,8 @@ class Job:
 class Runner(ABC):
     """One kind of backend."""
 
-    #: Whether jobs go to a service that charges for them.
-    is_remote = False
-
     @abstractmethod
-    def submit(self, programs: Sequence[Program], settings: Settings) -> Job:
+    def submit(self, programs: Sequence[Program], options: RunOptions) -> Job:
         """Check all programs, and only then start them, as one job."""
 
 
@@ -147,17 +105,17 @@ def one_or_list(results: list[Result], *, is_list: bool) -> Result | list[Result
     return results if is_list else results[0]
 
 
-def headings_of(programs: Sequence[Program], backend: str, settings: Settings) -> list[Heading]:
+def headings_of(programs: Sequence[Program], backend: str, options: RunOptions) -> list[Heading]:
     """Return the heading of each run on a plain simulator."""
-    return settings.repeated([Heading.of(backend, program.bit_registers) for program in programs])
+    return options.repeated([Heading.of(backend, program.bit_registers) for program in programs])
 
 
-def decoder(headings: Sequence[Heading], settings: Settings) -> Decoder:
+def decoder(headings: Sequence[Heading], options: RunOptions) -> Decoder:
     """Return the decoder for a native result that lists the outcomes of each run."""
 
     def decode(found: Sequence[Outcomes], job_id: str) -> Result | list[Result]:
         pairs = zip(headings, found, strict=True)
         results = [heading.result(outcomes, job_id) for heading, outcomes in pairs]
-        return one_or_list(results, is_list=settings.is_list)
+        return one_or_list(results, is_list=options.is_list)
 
     return decode

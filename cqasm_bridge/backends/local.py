@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from cqasm_bridge.backends.job import Job, Runner, Settings, decoder, headings_of
+from cqasm_bridge.backends.job import Job, Runner, decoder, headings_of
 from cqasm_bridge.backends.outcomes import Heading, Outcomes
 from cqasm_bridge.backends.seeds import seed_sequences
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.passes.pipelines import for_ideal_simulator
+from cqasm_bridge.run_options import RunOptions
 from cqasm_bridge.simulator.outcomes import distribution
 
 
@@ -54,30 +55,30 @@ class _ThreadJob:
 
 
 def job_in_thread(
-    work: Callable[[], Sequence[Outcomes]], headings: Sequence[Heading], settings: Settings
+    work: Callable[[], Sequence[Outcomes]], headings: Sequence[Heading], options: RunOptions
 ) -> Job:
     """Start work that gives the outcomes of each run."""
-    return Job(_ThreadJob(work), decoder(headings, settings))
+    return Job(_ThreadJob(work), decoder(headings, options))
 
 
 class ReferenceRunner(Runner):
     """Draws from the exact distribution."""
 
-    def submit(self, programs: Sequence[Program], settings: Settings) -> Job:
+    def submit(self, programs: Sequence[Program], options: RunOptions) -> Job:
         programs = [for_ideal_simulator(program) for program in programs]
-        bound = settings.swept(programs, Program.bind)
+        bound = options.swept(programs, Program.bind)
 
         def draw(program: Program, seed: np.random.SeedSequence) -> Outcomes:
             exact, rng = distribution(program), np.random.default_rng(seed)
             weights = np.array(list(exact.values()))
-            drawn = rng.multinomial(settings.shots, weights / weights.sum())
+            drawn = rng.multinomial(options.shots, weights / weights.sum())
             counts = {key: count for key, count in zip(exact, drawn.tolist(), strict=True) if count}
-            if not settings.memory:
+            if not options.memory:
                 return Outcomes(counts)
             shots = np.repeat(np.array(list(exact), dtype=object), drawn)
             return Outcomes(counts, rng.permutation(shots).tolist())
 
         def work() -> list[Outcomes]:
-            return list(map(draw, bound, seed_sequences(settings, len(bound))))
+            return list(map(draw, bound, seed_sequences(options, len(bound))))
 
-        return job_in_thread(work, headings_of(programs, "reference", settings), settings)
+        return job_in_thread(work, headings_of(programs, "reference", options), options)

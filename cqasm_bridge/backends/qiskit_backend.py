@@ -6,7 +6,6 @@ import inspect
 import logging
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 from qiskit.circuit import QuantumCircuit
@@ -15,15 +14,16 @@ from qiskit.result import Result as QiskitResult
 from qiskit.transpiler import Target
 
 from cqasm_bridge.backends.chip import simulation_name
+from cqasm_bridge.backends.destination import Destination
 from cqasm_bridge.backends.dispatch import submit_job
 from cqasm_bridge.backends.job import Job
 from cqasm_bridge.backends.request import request
 from cqasm_bridge.backends.result import Result
-from cqasm_bridge.devices.device import Device
 from cqasm_bridge.devices.target import device_target, stand_ins
 from cqasm_bridge.errors import CqasmError, CqasmWarning, printable, quote, warn
 from cqasm_bridge.ir.instruction import MEASURE
 from cqasm_bridge.ir.program import names_in
+from cqasm_bridge.run_options import checked_run_options
 
 #: Options that Qiskit's tools pass, with the values that describe what a device does anyway.
 _HARMLESS = {"meas_level": (2,), "meas_return": ("single", "avg"), "init_qubits": (True,)}
@@ -37,16 +37,18 @@ _STATUSES = {
 
 
 class DeviceBackend(BackendV2):  # type: ignore[misc]
-    """What `qiskit_backend` gives.
+    """What `qiskit_backend` gives."""
 
-    Attributes:
-        destination: The backend as `cqasm_bridge.run` takes it.
-    """
+    def __init__(self, destination: Destination) -> None:
+        device = destination.device()
+        assert device is not None
+        super().__init__(name=device.name if destination.is_live else simulation_name(device))
+        self._destination, self._device = destination, device
+        self._target = device_target(device)
 
-    def __init__(self, device: Device, *, is_live: bool) -> None:
-        super().__init__(name=device.name if is_live else simulation_name(device))
-        self.destination = f"qi:{device.name}" if is_live else device
-        self._device, self._target = device, device_target(device)
+    def destination(self) -> Destination:
+        """Return where its circuits run."""
+        return self._destination
 
     @property
     def target(self) -> Target:
@@ -89,20 +91,21 @@ class DeviceBackend(BackendV2):  # type: ignore[misc]
         if not all(isinstance(circuit, QuantumCircuit) for circuit in circuits):
             raise CqasmError("a Qiskit backend runs a QuantumCircuit, or a list of them")
         chosen = {**self.options, **{k: v for k, v in options.items() if v is not None}}
-        programs, settings = request(
-            circuits,
+        checked = checked_run_options(
             shots=chosen.pop("shots"),
             seed=chosen.pop("seed_simulator"),
             memory=chosen.pop("memory"),
+            may_wait=True,
+            stand_ins=stand_ins(self._device),
         )
+        programs, checked = request(circuits, None, checked)
         for name, value in chosen.items():
             if value not in _HARMLESS.get(name, ()):
                 raise CqasmError(f"{self.name} cannot honour the option {name}={quote(value)}")
         for circuit, program in zip(circuits, programs, strict=True):
             if MEASURE not in names_in(program):
                 raise CqasmError(f"the circuit {quote(circuit.name)} measures nothing")
-        settings = replace(settings, may_wait=True, stand_ins=stand_ins(self._device))
-        job = submit_job(programs, self.destination, settings)
+        job = submit_job(programs, self.destination(), checked)
         return DeviceJob(self, job, [_header(circuit) for circuit in circuits])
 
 

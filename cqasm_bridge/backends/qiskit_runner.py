@@ -13,7 +13,7 @@ from qiskit.result import Result as QiskitResult
 from qiskit_aer import AerSimulator
 
 from cqasm_bridge.backends.aer_basis import decompose_for_aer
-from cqasm_bridge.backends.job import Job, Runner, Settings, decoder, headings_of
+from cqasm_bridge.backends.job import Job, Runner, decoder, headings_of
 from cqasm_bridge.backends.local import job_in_thread
 from cqasm_bridge.backends.outcomes import Heading, Outcomes
 from cqasm_bridge.backends.seeds import integer_seeds
@@ -25,6 +25,7 @@ from cqasm_bridge.ir.usage import is_dynamic
 from cqasm_bridge.passes.outcomes import measure_outcomes
 from cqasm_bridge.passes.pipelines import for_ideal_simulator
 from cqasm_bridge.qiskit_interop.cliffords import decompose_cliffords
+from cqasm_bridge.run_options import RunOptions
 
 #: From this width on, it pays to decompose Clifford gates so that Aer picks its stabilizer method:
 #: where one state serves all shots, and where each shot is simulated anew.
@@ -34,22 +35,22 @@ _STABILIZER_WIDTH, _DYNAMIC_STABILIZER_WIDTH = 20, 8
 class AerRunner(Runner):
     """Aer without noise, which picks its own method."""
 
-    def submit(self, programs: Sequence[Program], settings: Settings) -> Job:
+    def submit(self, programs: Sequence[Program], options: RunOptions) -> Job:
         programs = [for_ideal_simulator(program) for program in programs]
-        return simulate_on_aer(programs, headings_of(programs, "aer", settings), settings)
+        return simulate_on_aer(programs, headings_of(programs, "aer", options), options)
 
 
 def simulate_on_aer(
-    programs: Sequence[Program], headings: Sequence[Heading], settings: Settings
+    programs: Sequence[Program], headings: Sequence[Heading], options: RunOptions
 ) -> Job:
     """Start programs that measure, and have no idle qubits."""
     circuits = [decompose_for_aer(plain_circuit(program)) for program in programs]
-    circuits = settings.swept(circuits, bind_item)
+    circuits = options.swept(circuits, bind_item)
     width = _DYNAMIC_STABILIZER_WIDTH if any(map(is_dynamic, programs)) else _STABILIZER_WIDTH
     for index, circuit in enumerate(circuits):
         if circuit.num_qubits >= width:
             circuits[index] = decompose_cliffords(circuit) or circuit
-    return _start(AerSimulator(), circuits, settings.repeated(programs), headings, settings)
+    return _start(AerSimulator(), circuits, options.repeated(programs), headings, options)
 
 
 class BackendRunner(Runner):
@@ -58,7 +59,7 @@ class BackendRunner(Runner):
     def __init__(self, backend: BackendV2) -> None:
         self._backend = backend
 
-    def submit(self, programs: Sequence[Program], settings: Settings) -> Job:
+    def submit(self, programs: Sequence[Program], options: RunOptions) -> Job:
         backend = model = self._backend
         is_ideal = False
         if isinstance(backend, AerSimulator) and backend.coupling_map is None:
@@ -66,21 +67,21 @@ class BackendRunner(Runner):
             model = copy.deepcopy(backend)
             model.set_max_qubits(max(backend.num_qubits, *(p.num_qubits for p in programs)))
             is_ideal = backend.options.noise_model is None
-        _check_request(backend, len(settings.repeated(programs)), settings)
+        _check_request(backend, len(options.repeated(programs)), options)
         programs = [measure_outcomes(program, skip_idle=is_ideal) for program in programs]
-        circuits, headings = transpile_programs(programs, model, settings)
-        return _start(backend, circuits, settings.repeated(programs), headings, settings)
+        circuits, headings = transpile_programs(programs, model, options)
+        return _start(backend, circuits, options.repeated(programs), headings, options)
 
 
-def _check_request(backend: BackendV2, count: int, settings: Settings) -> None:
-    shots = settings.shots
+def _check_request(backend: BackendV2, count: int, options: RunOptions) -> None:
+    shots = options.shots
     with reported_as(f"cannot get the description of {backend.name}"):
         configuration = backend.configuration() if hasattr(backend, "configuration") else None
     most_shots = getattr(backend, "max_shots", None) or getattr(configuration, "max_shots", None)
     if most_shots and shots > most_shots and not getattr(configuration, "simulator", False):
         raise CqasmError(f"{backend.name} takes at most {most_shots:,} shots, not {shots:,}")
     has_memory = hasattr(backend.options, "memory") and getattr(configuration, "memory", True)
-    if settings.memory and not has_memory:
+    if options.memory and not has_memory:
         raise CqasmError(f"{backend.name} does not report each shot, which memory=True asks for")
     if backend.max_circuits and count > backend.max_circuits:
         raise CqasmError(
@@ -93,7 +94,7 @@ def _start(
     circuits: list[QuantumCircuit],
     programs: Sequence[Program],
     headings: Sequence[Heading],
-    settings: Settings,
+    options: RunOptions,
 ) -> Job:
     name = headings[0].backend
     is_aer = hasattr(backend.options, "enable_truncation")  # Or a backend that is built on it.
@@ -101,21 +102,21 @@ def _start(
         circuits = [keep_branch_qubits(circuit) for circuit in circuits]
 
     def launch(batch: list[QuantumCircuit], seed: int | None) -> JobV1:
-        options = {} if seed is None else {"seed_simulator": seed}
-        if settings.memory:
-            options["memory"] = True
+        extras = {} if seed is None else {"seed_simulator": seed}
+        if options.memory:
+            extras["memory"] = True
         with reported_as(f"{name} did not take the job"):
-            return backend.run(batch, shots=settings.shots, **options)
+            return backend.run(batch, shots=options.shots, **extras)
 
     def outcomes_in(native: QiskitResult, batch: Sequence[Program]) -> list[Outcomes]:
         if not native.success:
             reasons = [entry.status for entry in native.results if not entry.success]
             raise RuntimeError(f"{name}: {reasons[0] if reasons else native.status}")
-        return [_outcomes(native.data(i), p.num_bits, settings) for i, p in enumerate(batch)]
+        return [_outcomes(native.data(i), p.num_bits, options) for i, p in enumerate(batch)]
 
-    seeds = _seeds(backend, programs, settings, is_aer=is_aer)
+    seeds = _seeds(backend, programs, options, is_aer=is_aer)
     if len(seeds) == 1:
-        decode = decoder(headings, settings)
+        decode = decoder(headings, options)
         job = launch(circuits, seeds[0])
         return Job(job, lambda native, job_id: decode(outcomes_in(native, programs), job_id))
 
@@ -125,11 +126,11 @@ def _start(
             for circuit, program, seed in zip(circuits, programs, seeds, strict=True)
         ]
 
-    return job_in_thread(one_by_one, headings, settings)
+    return job_in_thread(one_by_one, headings, options)
 
 
 def _seeds(
-    backend: BackendV2, programs: Sequence[Program], settings: Settings, *, is_aer: bool
+    backend: BackendV2, programs: Sequence[Program], options: RunOptions, *, is_aer: bool
 ) -> Sequence[int | None]:
     """Return a seed for each program, or a single entry if they can all go in one call.
 
@@ -137,12 +138,12 @@ def _seeds(
     """
     if not hasattr(backend.options, "seed_simulator"):
         return [None]
-    if settings.seed is None:
-        settings = replace(settings, seed=backend.options.seed_simulator)
-    if settings.seed is None and not is_aer:
+    if options.seed is None:
+        options = replace(options, seed=backend.options.seed_simulator)
+    if options.seed is None and not is_aer:
         return [None]
-    in_one_call = settings.seed is None and not _runs_shot_by_shot(backend, programs)
-    return integer_seeds(settings, 1 if in_one_call else len(programs), 62 if is_aer else 31)
+    in_one_call = options.seed is None and not _runs_shot_by_shot(backend, programs)
+    return integer_seeds(options, 1 if in_one_call else len(programs), 62 if is_aer else 31)
 
 
 def _runs_shot_by_shot(backend: BackendV2, programs: Sequence[Program]) -> bool:
@@ -152,12 +153,12 @@ def _runs_shot_by_shot(backend: BackendV2, programs: Sequence[Program]) -> bool:
     return any(map(is_dynamic, programs))
 
 
-def _outcomes(data: Mapping[str, Any], num_bits: int, settings: Settings) -> Outcomes:
+def _outcomes(data: Mapping[str, Any], num_bits: int, options: RunOptions) -> Outcomes:
     def read(key: str) -> int:
         value = int(key.replace(" ", ""), 16 if key.startswith("0x") else 2)
         return value & ((1 << num_bits) - 1)  # Any higher bit is scratch.
 
-    if not settings.memory:
+    if not options.memory:
         return Outcomes.of_keys(data["counts"], None, read)
     if not data.get("memory"):
         raise RuntimeError("the backend did not report each shot")

@@ -1,4 +1,4 @@
-"""Checks the arguments of `run` and `submit`, and gives values to their programs."""
+"""Imports the programs of `run` and `submit`, and gives values to their parameters."""
 
 from __future__ import annotations
 
@@ -7,44 +7,22 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, cast
 
-from cqasm_bridge import limits
-from cqasm_bridge.backends.job import Settings
 from cqasm_bridge.binding import bind_item, parameter_names
-from cqasm_bridge.devices.placement import listed_layout
-from cqasm_bridge.errors import CqasmError, quote, reported_as, whole_number
+from cqasm_bridge.errors import CqasmError, reported_as
 from cqasm_bridge.frameworks import framework_of, is_instance
 from cqasm_bridge.inputs import Input, Loaded, loaded, to_program
 from cqasm_bridge.ir.parameters import checked_values, in_order
 from cqasm_bridge.ir.program import Program, require_bound
 from cqasm_bridge.passes.symbolic_gates import split_symbolic_gates
+from cqasm_bridge.run_options import RunOptions
 
 
 def request(
-    program: Input | Sequence[Input],
-    *,
-    shots: object,
-    seed: object,
-    optimization_level: object = None,
-    initial_layout: object = None,
-    parameters: Any = None,
-    memory: object,
-) -> tuple[list[Program], Settings]:
-    """Return the programs to run, and how."""
-    if memory not in (True, False):
-        raise CqasmError(f"memory must be True or False, not {quote(memory)}")
-    level = optimization_level
-    settings = Settings(
-        shots=whole_number("shots", shots, 1),
-        seed=None if seed is None else whole_number("seed", seed, 0),
-        optimization_level=None
-        if level is None
-        else whole_number("optimization_level", level, 0, 3),
-        initial_layout=listed_layout(initial_layout),
-        memory=bool(memory),
-        is_list=isinstance(program, list | tuple),
-    )
-    limits.require("shots", settings.shots, "the run")
-    items = cast("Sequence[Input]", program if settings.is_list else [program])
+    program: Input | Sequence[Input], parameters: Any, options: RunOptions
+) -> tuple[list[Program], RunOptions]:
+    """Return the programs to run, and the options with the sweep, if there is one."""
+    options = replace(options, is_list=isinstance(program, list | tuple))
+    items = cast("Sequence[Input]", program if options.is_list else [program])
     parameters = _as_mapping(parameters)
     if parameters is None:
         programs = [_runnable(item) for item in items]
@@ -53,11 +31,11 @@ def request(
         names = in_order(name for each in templates for name in parameter_names(each))
         values = checked_values(names, parameters)
         programs = [_runnable(bind_item(each, values)) for each in templates]
-    elif settings.is_list or isinstance(parameters, str) or not isinstance(parameters, Iterable):
+    elif options.is_list or isinstance(parameters, str) or not isinstance(parameters, Iterable):
         raise CqasmError("parameters is a mapping; or for one program, a list of mappings")
     else:
-        return _sweep(_template(items[0]), _points(parameters), replace(settings, is_list=True))
-    return programs, settings
+        return _sweep(_template(items[0]), _points(parameters), replace(options, is_list=True))
+    return programs, options
 
 
 def _imported(item: Input) -> Program:
@@ -82,8 +60,8 @@ def _template(item: Input) -> Loaded:
 
 
 def _sweep(
-    template: Loaded, points: Sequence[Any], settings: Settings
-) -> tuple[list[Program], Settings]:
+    template: Loaded, points: Sequence[Any], options: RunOptions
+) -> tuple[list[Program], RunOptions]:
     """Return the template and its sweep; or if it cannot stay symbolic, it at each point."""
     names = (
         template.parameters
@@ -95,8 +73,8 @@ def _sweep(
     if isinstance(template, Program) and sweep:
         with suppress(CqasmError):
             split_symbolic_gates(template, keep_u=True)
-            return [template], replace(settings, sweep=sweep)
-    return bound, settings
+            return [template], replace(options, sweep=sweep)
+    return bound, options
 
 
 def _points(entries: Iterable[Any]) -> list[Any]:

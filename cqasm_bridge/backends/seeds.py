@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from cqasm_bridge.backends.job import Settings
+from cqasm_bridge.run_options import RunOptions
 
 
-def seed_sequences(settings: Settings, count: int) -> list[np.random.SeedSequence]:
+def seed_sequences(options: RunOptions, count: int) -> list[np.random.SeedSequence]:
     """Return a seed for each program, which depends on its place in the user's list alone."""
-    places = range(settings.first_index, settings.first_index + count)
-    return [np.random.SeedSequence(settings.seed, spawn_key=(place,)) for place in places]
+    places = range(options.first_index, options.first_index + count)
+    return [np.random.SeedSequence(options.seed, spawn_key=(place,)) for place in places]
 
 
-def integer_seeds(settings: Settings, count: int, bits: int = 62) -> list[int]:
+def integer_seeds(options: RunOptions, count: int, bits: int = 62) -> list[int]:
     """Return `seed_sequences` as integers.
 
     Aer gives shot k the seed plus k, so seeds must lie far apart: these are spread at random.
     """
-    states = (sequence.generate_state(1, np.uint64) for sequence in seed_sequences(settings, count))
+    states = (sequence.generate_state(1, np.uint64) for sequence in seed_sequences(options, count))
     return [int(state[0]) >> (64 - bits) for state in states]

@@ -12,12 +12,11 @@ from qiskit.circuit import ClassicalRegister, QuantumCircuit
 from qiskit.providers import BackendV2
 from qiskit.transpiler import StagedPassManager, Target, generate_preset_pass_manager
 
-from cqasm_bridge.backends.job import Settings
 from cqasm_bridge.backends.outcomes import Heading
 from cqasm_bridge.binding import bind_item
-from cqasm_bridge.devices.compiling import DEFAULT_LEVEL
-from cqasm_bridge.devices.measurement_order import transpile_in_order
-from cqasm_bridge.devices.placement import on_physical_qubits, require_layout_fits
+from cqasm_bridge.compiler.compiling import DEFAULT_LEVEL
+from cqasm_bridge.compiler.measurement_order import transpile_in_order
+from cqasm_bridge.compiler.placement import on_physical_qubits, require_layout_fits
 from cqasm_bridge.errors import CqasmError, prefix_errors, reported_as
 from cqasm_bridge.ir.durations import Ticks, rounded_up, seconds_of
 from cqasm_bridge.ir.instruction import BARRIER, MEASURE, RESET, WAIT, Instruction
@@ -27,6 +26,7 @@ from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.passes.idle_qubits import drop_idle_timing
 from cqasm_bridge.qiskit_interop.exporter import export_circuit
 from cqasm_bridge.qiskit_interop.registers import layout_of
+from cqasm_bridge.run_options import RunOptions
 
 #: The one register of every circuit that is run. Qiskit's results break on names like `size`.
 OUTCOME_REGISTER = "c"
@@ -45,12 +45,12 @@ def plain_circuit(program: Program, cycle_time: float | None = None) -> QuantumC
 
 
 def transpile_programs(
-    programs: Sequence[Program], backend: BackendV2, settings: Settings
+    programs: Sequence[Program], backend: BackendV2, options: RunOptions
 ) -> tuple[list[QuantumCircuit], list[Heading]]:
     """Return, for each run of programs that measure, a circuit for the backend and a heading."""
     active = [drop_idle_timing(program) for program in programs]
     target = checked_target(active, backend)
-    layout, level = settings.initial_layout, settings.optimization_level
+    layout, level = options.initial_layout, options.optimization_level
     is_device = target.build_coupling_map() is not None
     may_stay = is_device and level is None
     if level is None:  # A simulator's noise model should see the gates that were written.
@@ -62,7 +62,7 @@ def transpile_programs(
             level,
             backend=backend,
             initial_layout=layout and list(layout),
-            seed_transpiler=settings.placement_seed,
+            seed_transpiler=options.placement_seed,
         )
 
     circuits, headings = [], []
@@ -80,7 +80,7 @@ def transpile_programs(
                 places = layout_of(circuit) if is_device or layout else None
             circuits.append(circuit)
             headings.append(Heading.of(backend.name, program.bit_registers, places))
-    return settings.swept(circuits, bind_item), settings.repeated(headings)
+    return options.swept(circuits, bind_item), options.repeated(headings)
 
 
 def _as_written(program: Program, layout: Sequence[int], target: Target) -> QuantumCircuit | None:

@@ -11,7 +11,8 @@ from typing import Any
 import click
 
 from cqasm_bridge.api import compiling
-from cqasm_bridge.backends.quantum_inspire.service import Service
+from cqasm_bridge.backends.destination import names_a_chip
+from cqasm_bridge.backends.quantum_inspire.service import PREFIX, Service
 from cqasm_bridge.cli import options
 from cqasm_bridge.cli.console import show, tell
 from cqasm_bridge.cli.options import Input, reads_input
@@ -85,7 +86,8 @@ def devices(name: str | None, online: bool) -> None:
         show("{\n" + ",\n".join(lines) + "\n}")
     elif online:
         for backend in Service().backend_types():
-            show(printable(f"qi:{backend.name:16} {backend.num_qubits:3} qubits  {backend.status}"))
+            row = f"{PREFIX}{backend.name:16} {backend.num_qubits:3} qubits  {backend.status}"
+            show(printable(row))
     else:
         for key, device in built_in().items():
             edges = len(undirected_edges(device))
@@ -93,7 +95,7 @@ def devices(name: str | None, online: bool) -> None:
 
 
 def _device(name: str) -> Device:
-    if name.lower() in built_in() or name.startswith("qi:"):
+    if names_a_chip(name):
         return compiling.load_device(name)
     if not (os.path.exists(name) or Path(name).suffix):
         hint = f"give one of {', '.join(built_in())}, or qi:NAME, or a JSON file"

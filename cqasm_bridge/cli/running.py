@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from cqasm_bridge.api import running
+from cqasm_bridge.backends.destination import names_a_chip
 from cqasm_bridge.backends.result import Result
 from cqasm_bridge.cli import options
 from cqasm_bridge.cli.console import show
@@ -58,7 +59,7 @@ def run(
     check_plot(plot)
     program = source.program(cycle_time, keep_interactions=True)
     is_file = backend.lower().endswith(".json") or os.path.dirname(backend)
-    where = Path(backend) if is_file and not backend.startswith("qi:") else backend
+    where = Path(backend) if is_file and not names_a_chip(backend) else backend
     _present([running.run(program, where, **settings)], as_json, plot)
 
 

@@ -1,1 +1,1 @@
-"""Describes a cQASM device, and compiles for it."""
+"""What a cQASM device is: its description, and where descriptions come from."""

@@ -13,6 +13,9 @@ from cqasm_bridge.errors import CqasmError, plural, printable, quote, whole_numb
 from cqasm_bridge.ir.gate_lists import listed_names
 from cqasm_bridge.ir.gates import GATES
 
+#: These are the same gate whichever way round their edge is listed.
+SYMMETRIC_GATES = ("CZ", "CR", "CRk", "SWAP")
+
 
 @dataclass(frozen=True, init=False, repr=False)
 class Device:

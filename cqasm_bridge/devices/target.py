@@ -8,8 +8,7 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.transpiler import Target
 
 from cqasm_bridge.devices.catalogue import cycle_time_of
-from cqasm_bridge.devices.device import Device, has_statement, undirected_edges
-from cqasm_bridge.devices.placement import SYMMETRIC_GATES
+from cqasm_bridge.devices.device import SYMMETRIC_GATES, Device, has_statement, undirected_edges
 from cqasm_bridge.ir.gates import GATES
 from cqasm_bridge.ir.instruction import MEASURE, RESET, WAIT
 

@@ -11,14 +11,14 @@ from typing import NamedTuple
 from cqasm_bridge.backends.job import Job, JobEnded, one_or_list
 from cqasm_bridge.backends.outcomes import Outcomes
 from cqasm_bridge.backends.quantum_inspire.readout import Readout
-from cqasm_bridge.backends.quantum_inspire.service import BRIEF_PAUSES, LONG_PAUSES, Service
+from cqasm_bridge.backends.quantum_inspire.service import BRIEF_PAUSES, LONG_PAUSES, PREFIX, Service
 from cqasm_bridge.backends.result import Result
 from cqasm_bridge.errors import CqasmError, quote, warn
 from cqasm_bridge.progress import StatusLine
 
 #: Polling starts quickly, for the emulators, and slows down to this.
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.2, 10.0
-_ID = re.compile(r"(?:qi:)?([0-9]{1,18}(?:,[0-9]{1,18})*)")
+_ID = re.compile(rf"(?:{PREFIX})?([0-9]{{1,18}}(?:,[0-9]{{1,18}})*)")
 #: Worst first, which is how the status of several is chosen.
 _STATUSES = {
     "failed": "ERROR",
@@ -32,12 +32,12 @@ _UNFINISHED = ("planned", "running")
 
 def job_id(jobs: Iterable[int]) -> str:
     """Return our id for some of the service's jobs."""
-    return "qi:" + ",".join(map(str, jobs))
+    return PREFIX + ",".join(map(str, jobs))
 
 
 def is_job_id(text: object) -> bool:
     """Tell whether an id is meant for Quantum Inspire."""
-    return str(text).startswith("qi:") or str(text).isdigit()
+    return str(text).startswith(PREFIX) or str(text).isdigit()
 
 
 def retrieve_job(text: str) -> Job:

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from cqasm_bridge.backends.chip import ChipRun
-from cqasm_bridge.backends.job import Settings
 from cqasm_bridge.backends.outcomes import Heading
 from cqasm_bridge.backends.quantum_inspire.backend_type import Keys
 from cqasm_bridge.errors import CqasmError, quote
@@ -18,6 +17,7 @@ from cqasm_bridge.ir.program import Program, names_in, printer_for, rewrite
 from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.ir.text import Printer
 from cqasm_bridge.ir.usage import final_measurements
+from cqasm_bridge.run_options import RunOptions
 
 _NOTE = "// cqasm-bridge "
 #: The second format adds the layouts, and whether each shot was asked for.
@@ -74,7 +74,7 @@ class Readout:
         return int("".join(digits), 2)
 
 
-def submission(run: ChipRun, keys: Keys, settings: Settings) -> str:
+def submission(run: ChipRun, keys: Keys, options: RunOptions) -> str:
     """Return the text to submit, or refuse a program whose bits the backend cannot report."""
     program, name, text = run.compiled.program, run.heading.backend, run.compiled.text
     if keys is Keys.BITS:
@@ -98,8 +98,8 @@ def submission(run: ChipRun, keys: Keys, settings: Settings) -> str:
         text = Printer(program.qubit_registers, ()).program(rest)
     readout = Readout(
         heading=run.heading,
-        is_list=settings.is_list,
-        memory=settings.memory,
+        is_list=options.is_list,
+        memory=options.memory,
         length=length,
         sources=[places.get(bit) for bit in range(program.num_bits)],
     )

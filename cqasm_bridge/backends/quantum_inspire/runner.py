@@ -8,15 +8,15 @@ import time
 from collections.abc import Sequence
 
 from cqasm_bridge.backends.chip import compile_runs
-from cqasm_bridge.backends.job import Job, Runner, Settings
+from cqasm_bridge.backends.job import Job, Runner
 from cqasm_bridge.backends.quantum_inspire.backend_type import BackendType
 from cqasm_bridge.backends.quantum_inspire.jobs import job_id, job_of, look_at, pauses
 from cqasm_bridge.backends.quantum_inspire.readout import submission
 from cqasm_bridge.backends.quantum_inspire.service import BRIEF_PAUSES, LONG_PAUSES, Service
-from cqasm_bridge.devices.device import Device
 from cqasm_bridge.errors import CqasmError, plural, printable
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.progress import StatusLine
+from cqasm_bridge.run_options import RunOptions
 
 #: The service's rules allow a user this many jobs in a hardware queue. We count a batch as one.
 _MOST_QUEUED_ON_HARDWARE = 3
@@ -24,27 +24,20 @@ _MOST_QUEUED_ON_HARDWARE = 3
 _log = logging.getLogger("cqasm_bridge")
 
 
-def service_device(name: str) -> Device:
-    """Return a backend's description, as the service gives it now."""
-    return Service().backend_type(name).device()
-
-
 class QuantumInspireRunner(Runner):
     """A backend, by its name."""
-
-    is_remote = True
 
     def __init__(self, name: str) -> None:
         self._name = name
 
-    def submit(self, programs: Sequence[Program], settings: Settings) -> Job:
+    def submit(self, programs: Sequence[Program], options: RunOptions) -> Job:
         service = Service()
         backend = service.backend_type(self._name)
-        texts = _texts(programs, backend, settings)
+        texts = _texts(programs, backend, options)
         size = backend.batch_size
         batches = [texts[start : start + size] for start in range(0, len(texts), size)]
         queue = _Queue(service, backend)
-        if not settings.may_wait and len(batches) > (room := queue.room(BRIEF_PAUSES)):
+        if not options.may_wait and len(batches) > (room := queue.room(BRIEF_PAUSES)):
             raise CqasmError(
                 f"this takes {len(batches)} of the places in {backend.name}'s queue, each for "
                 f"{plural(size, 'program')}, and you have {room:.0f} left",
@@ -56,9 +49,9 @@ class QuantumInspireRunner(Runner):
         try:
             project = service.create_project()
             for batch in batches:
-                if settings.may_wait:
+                if options.may_wait:
                     queue.wait_for_room()
-                service.submit_batch(project, backend.id, language, batch, settings, created)
+                service.submit_batch(project, backend.id, language, batch, options, created)
                 queue.batches.append(created)
                 started, created = started + created, []
                 _log.warning("submitted job %s to %s", job_id(started), backend.name)
@@ -80,17 +73,17 @@ def _existing(started: Sequence[int], created: Sequence[int]) -> str:
     return f"Job {'; job '.join(parts)}" if parts else "No job is known to exist"
 
 
-def _texts(programs: Sequence[Program], backend: BackendType, settings: Settings) -> list[str]:
+def _texts(programs: Sequence[Program], backend: BackendType, options: RunOptions) -> list[str]:
     """Return the text of each run. Whatever is wrong with them shows here, before any exists."""
     if backend.is_offline:
         raise CqasmError(": ".join([f"{backend.name} is offline", *backend.messages]))
     for message in backend.messages:
         _log.warning("%s says: %s", printable(backend.name), printable(message))
-    if settings.memory and not backend.reports_shots:
+    if options.memory and not backend.reports_shots:
         raise CqasmError(f"{backend.name} does not report each shot, which memory=True asks for")
     keys = backend.keys()
-    runs = compile_runs(programs, backend.device(), settings)
-    return [submission(run, keys, settings) for run in runs]
+    runs = compile_runs(programs, backend.device(), options)
+    return [submission(run, keys, options) for run in runs]
 
 
 class _Queue:

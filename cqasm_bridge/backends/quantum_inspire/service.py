@@ -13,11 +13,13 @@ from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from contextlib import suppress
 from typing import Any
 
-from cqasm_bridge.backends.job import Settings
 from cqasm_bridge.backends.quantum_inspire.backend_type import BackendType
 from cqasm_bridge.backends.quantum_inspire.login import LOGIN_HINT, Login, ServiceError, is_passing
 from cqasm_bridge.errors import CqasmError, missing_extra, quote
+from cqasm_bridge.run_options import RunOptions
 
+#: What the names of the service's backends, and the ids of its jobs, begin with.
+PREFIX = "qi:"
 #: The pauses before a reading request is tried again, in seconds. Others are never repeated.
 BRIEF_PAUSES = (0.5, 1.0)
 LONG_PAUSES = (0.5, 1.0, 2.0, 4.0, 8.0, 15.0, 30.0, 30.0)
@@ -115,7 +117,7 @@ class Service:
         backend_type: int,
         language: int,
         texts: Sequence[str],
-        settings: Settings,
+        options: RunOptions,
         jobs: list[int],
     ) -> None:
         """Create and enqueue one batch. Each job's id goes into `jobs` as soon as it exists."""
@@ -148,8 +150,8 @@ class Service:
                     api.JobIn(
                         file_id=file.id,
                         batch_job_id=batch.id,
-                        number_of_shots=settings.shots,
-                        raw_data_enabled=settings.memory,
+                        number_of_shots=options.shots,
+                        raw_data_enabled=options.memory,
                     )
                 )
                 jobs.append(job.id)

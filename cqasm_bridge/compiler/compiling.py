@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 from cqasm_bridge.binding import bind_item
+from cqasm_bridge.compiler.compiled import Compiled
+from cqasm_bridge.compiler.placement import Footprint, on_physical_qubits, require_layout_fits
 from cqasm_bridge.devices.catalogue import cycle_time_of
-from cqasm_bridge.devices.compiled import Compiled
 from cqasm_bridge.devices.device import Device, has_statement
-from cqasm_bridge.devices.placement import Footprint, on_physical_qubits, require_layout_fits
 from cqasm_bridge.errors import CqasmError, plural
 from cqasm_bridge.ir.fragment import Fragment
 from cqasm_bridge.ir.gates import AXIS_GATES, GATES
@@ -36,40 +36,19 @@ from cqasm_bridge.passes.durations import count_in_cycles
 from cqasm_bridge.passes.final_measurements import measure_last
 from cqasm_bridge.passes.flips import remove_flips
 from cqasm_bridge.passes.lowering import GateSet, lower_gates
+from cqasm_bridge.run_options import RunOptions
 
 DEFAULT_LEVEL = 2
 
 
-@dataclass(frozen=True, kw_only=True)
-class CompileOptions:
-    """How to compile.
-
-    Attributes:
-        level: The transpiler's. With None, a program that fits the device is left as it is.
-        layout: The physical qubit for each of the program's.
-        stand_ins: Gates that the device lacks, but that a program may have and still fit.
-    """
-
-    level: int | None = None
-    layout: Sequence[int] | None = None
-    seed: int | None = None
-    defer: bool = False
-    stand_ins: frozenset[str] = frozenset()
-
-
-def compile_program(
-    program: Program,
-    device: Device,
-    options: CompileOptions,
-    sweep: Sequence[Mapping[str, float]] = (),
-) -> list[Compiled]:
+def compile_program(program: Program, device: Device, options: RunOptions) -> list[Compiled]:
     """Return the program compiled: once, or placed once and finished for each set of values."""
-    if not sweep:
+    if not options.sweep:
         require_bound(program)
-    prepared = _prepared(program, device, defer=options.defer)
-    _require_room(program.num_qubits, prepared.num_qubits, device, options.layout)
+    prepared = _prepared(program, device, defer=options.defer_conditions)
+    _require_room(program.num_qubits, prepared.num_qubits, device, options.initial_layout)
     placed, level = _place(prepared, program.num_qubits, device, options)
-    return [_finish(bind_item(placed, values), device, level) for values in sweep or [{}]]
+    return [_finish(bound, device, level) for bound in options.swept([placed], bind_item)]
 
 
 def _prepared(program: Program, device: Device, *, defer: bool) -> Program:
@@ -129,14 +108,12 @@ def _require_room(width: int, needed: int, device: Device, layout: Sequence[int]
         require_layout_fits(layout, width, device.num_qubits)
 
 
-def _place(
-    program: Program, width: int, device: Device, options: CompileOptions
-) -> tuple[Placed, int]:
+def _place(program: Program, width: int, device: Device, options: RunOptions) -> tuple[Placed, int]:
     """Return a program on the device's edges, and the level that it has been optimised at.
 
     Its qubits beyond `width` are spares. It may still have parameters.
     """
-    layout, level = options.layout, options.level
+    layout, level = options.initial_layout, options.optimization_level
     stays = False
     if program.num_qubits == width:
         home = range(width) if layout is None else layout
@@ -149,10 +126,10 @@ def _place(
         if stays and device.edges:
             layout = home
 
-    from cqasm_bridge.devices.routing import route  # Loads Qiskit.
+    from cqasm_bridge.compiler.routing import route  # Loads Qiskit.
 
     level = DEFAULT_LEVEL if level is None else level
-    routed = route(program, device, level, layout, options.seed, stays=stays)
+    routed = route(program, device, level, layout, options.placement_seed, stays=stays)
     initial = routed.layout.initial
     inits = [
         Instruction(INIT, (initial[s.qubits[0]],)) for s in program.instructions if s.name == INIT

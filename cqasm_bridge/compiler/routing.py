@@ -24,9 +24,9 @@ from qiskit.transpiler import (
 from qiskit.transpiler.passes import CommutativeCancellation, ConsolidateBlocks
 
 from cqasm_bridge import limits
+from cqasm_bridge.compiler.measurement_order import transpile_in_order
+from cqasm_bridge.compiler.placement import on_physical_qubits
 from cqasm_bridge.devices.device import Device, undirected_edges
-from cqasm_bridge.devices.measurement_order import transpile_in_order
-from cqasm_bridge.devices.placement import on_physical_qubits
 from cqasm_bridge.devices.target import routing_target
 from cqasm_bridge.errors import CqasmError, reported_as
 from cqasm_bridge.ir.gates import GATES

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from cqasm_bridge.compiler.rounding import describe_rounding
 from cqasm_bridge.devices.device import Device
-from cqasm_bridge.devices.rounding import describe_rounding
 from cqasm_bridge.errors import printable
 from cqasm_bridge.ir.instruction import PASSIVE, Instruction
 from cqasm_bridge.ir.placed import Placed

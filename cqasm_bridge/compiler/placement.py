@@ -2,27 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from cqasm_bridge.devices.device import Device
+from cqasm_bridge.devices.device import SYMMETRIC_GATES, Device
 from cqasm_bridge.errors import CqasmError, plural, whole_number
 from cqasm_bridge.ir.gates import GATES
 from cqasm_bridge.ir.instruction import ASM, BARRIER, Instruction, make_instruction
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.registers import Register
-
-#: These are the same gate whichever way round their edge is listed.
-SYMMETRIC_GATES = ("CZ", "CR", "CRk", "SWAP")
-
-
-def listed_layout(layout: object) -> list[int] | None:
-    """Return the `initial_layout` argument as a list."""
-    if layout is None:
-        return None
-    if isinstance(layout, Mapping | str) or not isinstance(layout, Iterable):
-        raise CqasmError("initial_layout must be a list of physical qubits")
-    return [whole_number("each qubit of initial_layout", qubit, 0) for qubit in layout]
 
 
 def require_layout_fits(layout: Sequence[int], width: int, device_width: int) -> None:

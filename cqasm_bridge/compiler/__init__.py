@@ -1,0 +1,1 @@
+"""From a program to what a device takes: translating, placing and routing."""

@@ -1,0 +1,83 @@
+"""The one record of how programs are compiled and run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from cqasm_bridge import limits
+from cqasm_bridge.errors import CqasmError, quote, whole_number
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunOptions:
+    """The arguments of `run` and `compile_for`, and what follows from how they were called.
+
+    Attributes:
+        sweep: Values for the parameters of the job's one program, which runs once with each.
+        first_index: The position of the job's first program in the user's list.
+        is_list: Whether the user gave a list, and so expects one.
+        may_wait: Whether submitting may wait for room in a queue.
+        stand_ins: Gates that a cQASM device lacks, but that a program may have and still fit.
+    """
+
+    shots: int = 1
+    seed: int | None = None
+    optimization_level: int | None = None
+    initial_layout: Sequence[int] | None = None
+    memory: bool = False
+    defer_conditions: bool = False
+    sweep: Sequence[Mapping[str, float]] = ()
+    first_index: int = 0
+    is_list: bool = False
+    may_wait: bool = False
+    stand_ins: frozenset[str] = frozenset()
+
+    @property
+    def placement_seed(self) -> int:
+        """The transpiler's seed. It is never random, so that like programs get the same qubits."""
+        return self.seed or 0
+
+    def swept(self, items: Sequence[_T], bind: Callable[[_T, Mapping[str, float]], _T]) -> list[_T]:
+        """Return a program or a circuit for each run: the items, or the one with each value."""
+        return [bind(items[0], values) for values in self.sweep] if self.sweep else list(items)
+
+    def repeated(self, items: Sequence[_T]) -> list[_T]:
+        """Return an item for each run, where they do not depend on the values."""
+        return self.swept(items, lambda item, _: item)
+
+
+def checked_run_options(
+    *,
+    shots: object = 1,
+    seed: object = None,
+    optimization_level: object = None,
+    initial_layout: object = None,
+    memory: object = False,
+    **unchecked: Any,
+) -> RunOptions:
+    """Return the record for a user's arguments, or refuse one by its name."""
+    if memory not in (True, False):
+        raise CqasmError(f"memory must be True or False, not {quote(memory)}")
+    level = None
+    if optimization_level is not None:
+        level = whole_number("optimization_level", optimization_level, 0, 3)
+    options = RunOptions(
+        shots=whole_number("shots", shots, 1),
+        seed=None if seed is None else whole_number("seed", seed, 0),
+        optimization_level=level,
+        initial_layout=None if initial_layout is None else _listed_layout(initial_layout),
+        memory=bool(memory),
+        **unchecked,
+    )
+    limits.require("shots", options.shots, "the run")
+    return options
+
+
+def _listed_layout(layout: object) -> list[int]:
+    if isinstance(layout, Mapping | str) or not isinstance(layout, Iterable):
+        raise CqasmError("initial_layout must be a list of physical qubits")
+    return [whole_number("each qubit of initial_layout", qubit, 0) for qubit in layout]
