@@ -34,8 +34,10 @@ def to_program(
     cycle_time: float | None = None,
     evolution: str = "exact",
     keep_interactions: bool = False,
+    to_run: bool = False,
 ) -> Program:
-    """Return any input as a program."""
+    """Return any input as a program. With `to_run`, it keeps all that a chip would notice."""
+    keep_interactions = keep_interactions or to_run
     require_choice("evolution", evolution, "exact", "formula")
     cycle_time, circuit = checked_cycle_time(cycle_time), cast("Any", item)
     framework = framework_of(item)
@@ -47,10 +49,10 @@ def to_program(
             from cqasm_bridge.qiskit_interop import importer as qiskit_importer
 
             return qiskit_importer.import_circuit(
-                circuit, cycle_time, evolution, keep_interactions=keep_interactions
+                circuit, cycle_time, evolution, keep_interactions=keep_interactions, to_run=to_run
             )
         from cqasm_bridge.cirq_interop import importer as cirq_importer
 
         return cirq_importer.import_circuit(
-            circuit, None, cycle_time, keep_interactions=keep_interactions
+            circuit, None, cycle_time, keep_interactions=keep_interactions, to_run=to_run
         )

@@ -7,9 +7,14 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from cqasm_bridge import limits
+from cqasm_bridge.binding import bind_item
 from cqasm_bridge.errors import CqasmError, quote, whole_number
+from cqasm_bridge.inputs import Loaded
+from cqasm_bridge.ir.program import Program
+from cqasm_bridge.ir.usage import has_unbound_waits
 
 _T = TypeVar("_T")
+_Item = TypeVar("_Item", bound="Loaded")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +26,6 @@ class RunOptions:
         first_index: The position of the job's first program in the user's list.
         is_list: Whether the user gave a list, and so expects one.
         may_wait: Whether submitting may wait for room in a queue.
-        stand_ins: Gates that a cQASM device lacks, but that a program may have and still fit.
     """
 
     shots: int = 1
@@ -34,7 +38,6 @@ class RunOptions:
     first_index: int = 0
     is_list: bool = False
     may_wait: bool = False
-    stand_ins: frozenset[str] = frozenset()
 
     @property
     def placement_seed(self) -> int:
@@ -44,6 +47,17 @@ class RunOptions:
     def swept(self, items: Sequence[_T], bind: Callable[[_T, Mapping[str, float]], _T]) -> list[_T]:
         """Return a program or a circuit for each run: the items, or the one with each value."""
         return [bind(items[0], values) for values in self.sweep] if self.sweep else list(items)
+
+    def converted(
+        self, programs: Sequence[Program], convert: Callable[[Program], _Item]
+    ) -> list[_Item]:
+        """Return the converted program of each run.
+
+        A sweep is converted once and then bound, unless a wait needs its length first.
+        """
+        if self.sweep and has_unbound_waits(programs[0]):
+            return [convert(programs[0].bind(values)) for values in self.sweep]
+        return self.swept([convert(program) for program in programs], bind_item)
 
     def repeated(self, items: Sequence[_T]) -> list[_T]:
         """Return an item for each run, where they do not depend on the values."""

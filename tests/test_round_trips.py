@@ -9,6 +9,9 @@ from tests.support import oracles
 from tests.support.oracles import assert_close, assert_same_distribution, gate_width, libqasm_tree
 from tests.support.programs import call, lone_gate, random_conditional_program, random_program
 
+#: These are about gates, and some of their programs wait too.
+pytestmark = pytest.mark.filterwarnings("ignore:.*becomes a delay of n dt")
+
 
 def through_qiskit(program):
     return cb.from_qiskit(cb.to_qiskit(program))

@@ -16,7 +16,7 @@ MODULES = {
 #: Each may import only those before it.
 LAYERS = (
     "errors limits files frameworks progress ir readers shorthand simulator synthesis passes "
-    "writer qiskit_interop cirq_interop inputs binding verify devices run_options compiler "
+    "writer qiskit_interop cirq_interop inputs binding verify devices noise run_options compiler "
     "backends api formats display cli __main__ __init__"
 ).split()
 #: The only places that may import each library.
@@ -32,7 +32,7 @@ CONFINED = {
     "verify.models.cirq_circuit verify.models.cirq_conditions "
     "verify.models.expressions binding "
     "inputs backends api formats",
-    "qiskit_ibm_runtime": "backends.ibm",
+    "qiskit_ibm_runtime": "backends.ibm backends.ibm_limits",
     "compute_api_client": "backends.quantum_inspire",
     "qi2_shared": "backends.quantum_inspire",
     **dict.fromkeys(("cqasm", "libqasm", "qxelarator", "scipy", "dask"), ""),

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from cqasm_bridge.backends.destination import chip_destination
 from cqasm_bridge.compiler.compiled import Compiled
-from cqasm_bridge.compiler.compiling import compile_program
+from cqasm_bridge.compiler.compiling import compile_programs
 from cqasm_bridge.devices.device import Device
 from cqasm_bridge.errors import whole_number
 from cqasm_bridge.inputs import Input, to_program
@@ -47,6 +47,6 @@ def compile_for(
         seed=secrets.randbits(62) if seed is None else seed,
         defer_conditions=defer_conditions,
     )
-    imported = to_program(program, evolution="formula", keep_interactions=True)
-    (compiled,) = compile_program(imported, load_device(device), options)
+    imported = to_program(program, evolution="formula", to_run=True)
+    (compiled,) = compile_programs([imported], load_device(device), options)
     return compiled

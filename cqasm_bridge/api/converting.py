@@ -9,6 +9,7 @@ from cqasm_bridge.files import FilePath, write_atomically
 from cqasm_bridge.inputs import Input, to_program
 from cqasm_bridge.ir.durations import checked_cycle_time
 from cqasm_bridge.ir.program import Program
+from cqasm_bridge.passes.durations import warn_of_cycles_as_dt
 from cqasm_bridge.writer import program_bytes, program_text
 
 if TYPE_CHECKING:
@@ -37,12 +38,16 @@ def to_qiskit(program: Input, *, cycle_time: float | None = None) -> QuantumCirc
 
     Args:
         program: A `Program`, cQASM text, a path, or a circuit.
-        cycle_time: The seconds in one cycle of `wait`. Without it, a cycle is one `dt`.
+        cycle_time: The seconds in one cycle of `wait`. Without it, a cycle is one `dt`, and a
+            wait gets a warning, since that is right on Quantum Inspire only.
     """
     from cqasm_bridge.qiskit_interop.exporter import export_circuit
 
     program = to_program(program, keep_interactions=True)
-    return export_circuit(program, checked_cycle_time(cycle_time))
+    circuit = export_circuit(program, checked_cycle_time(cycle_time))
+    if cycle_time is None:
+        warn_of_cycles_as_dt(program, "cycle_time=")
+    return circuit
 
 
 def from_qiskit(

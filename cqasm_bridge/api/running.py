@@ -108,7 +108,7 @@ def run(
         memory=memory,
     )
     destination = destination_of(backend)
-    programs, options = request(program, parameters, options)
+    programs, options = request(program, parameters, options, destination)
     return run_programs(programs, destination, options, executor)
 
 
@@ -132,7 +132,7 @@ def submit(
         memory=memory,
     )
     destination = destination_of(backend)
-    programs, options = request(program, parameters, options)
+    programs, options = request(program, parameters, options, destination)
     return submit_job(programs, destination, options)
 
 

@@ -25,6 +25,7 @@ from qiskit_aer import AerSimulator
 
 from cqasm_bridge import limits
 from cqasm_bridge.qiskit_interop.definitions import has_matrix
+from cqasm_bridge.qiskit_interop.parameters import has_unbound
 from cqasm_bridge.qiskit_interop.private import append
 from cqasm_bridge.qiskit_interop.standard import standard_name
 
@@ -71,7 +72,7 @@ def _for_aer(operation: Operation) -> Operation | QuantumCircuit:
         return operation.replace_blocks([decompose_for_aer(block) for block in operation.blocks])
     if standard_name(operation) in _aer_gates() or kind in (Measure, Reset, MCXGate, MCPhaseGate):
         return operation
-    if has_matrix(operation) and not operation.is_parameterized():
+    if has_matrix(operation) and not has_unbound(operation):
         # Aer reads a read-only array, which standard gates give, as its transpose.
         return UnitaryGate(operation.to_matrix().copy(), check_input=False)
     return operation.definition

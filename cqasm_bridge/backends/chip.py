@@ -9,7 +9,7 @@ from typing import NamedTuple
 from cqasm_bridge.backends.job import Job, Runner
 from cqasm_bridge.backends.outcomes import Heading
 from cqasm_bridge.compiler.compiled import Compiled
-from cqasm_bridge.compiler.compiling import compile_program
+from cqasm_bridge.compiler.compiling import compile_programs
 from cqasm_bridge.compiler.rounding import warn_of_rounding, with_rounded_angles
 from cqasm_bridge.devices.device import Device
 from cqasm_bridge.errors import CqasmError
@@ -33,10 +33,13 @@ def compile_runs(programs: Sequence[Program], device: Device, options: RunOption
         raise CqasmError(
             f"{device.name} takes at most {device.max_shots:,} shots, not {options.shots:,}"
         )
+    programs = [measure_outcomes(program) for program in programs]
+    pairs = zip(
+        options.repeated(programs), compile_programs(programs, device, options), strict=True
+    )
     runs = [
         ChipRun(compiled, Heading.of(device.name, program.bit_registers, compiled.layout))
-        for program in map(measure_outcomes, programs)
-        for compiled in compile_program(program, device, options)
+        for program, compiled in pairs
     ]
     warn_of_rounding([run.compiled.program for run in runs], device)
     return runs

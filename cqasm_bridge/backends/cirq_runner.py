@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 import cirq
 import numpy as np
 
 from cqasm_bridge.backends.job import Job, Runner, headings_of
-from cqasm_bridge.backends.local import job_in_thread
-from cqasm_bridge.backends.outcomes import Outcomes
+from cqasm_bridge.backends.local_job import local_job
+from cqasm_bridge.backends.outcomes import Heading, Outcomes
 from cqasm_bridge.backends.seeds import seed_sequences
 from cqasm_bridge.binding import bind_item
 from cqasm_bridge.cirq_interop.exporter import export_circuit
-from cqasm_bridge.ir.program import Program
-from cqasm_bridge.ir.registers import element_names
+from cqasm_bridge.cirq_interop.keys import KeyBits, bits_of_keys
+from cqasm_bridge.cirq_interop.numbering import number_qubits
+from cqasm_bridge.errors import CqasmError, quote, warn
+from cqasm_bridge.ir.durations import seconds_of
+from cqasm_bridge.ir.instruction import WAIT
+from cqasm_bridge.ir.program import Program, place_of
 from cqasm_bridge.passes.idle_qubits import drop_idle_timing
 from cqasm_bridge.passes.outcomes import measure_outcomes
 from cqasm_bridge.passes.pipelines import for_ideal_simulator
@@ -29,56 +35,96 @@ class CirqRunner(Runner):
         programs = [for_ideal_simulator(program) for program in programs]
         require_room(max(program.num_qubits for program in programs))
         # Without barriers and waits, Cirq sees that measurements are final, and samples them.
-        circuits = [_bare(export_circuit(program)) for program in programs]
-        circuits = options.swept(circuits, bind_item)
+        circuits = options.converted(programs, lambda program: _bare(export_circuit(program)))
 
-        def work() -> list[Outcomes]:
-            found = []
-            for program, circuit, seed in zip(
-                options.repeated(programs),
-                circuits,
-                seed_sequences(options, len(circuits)),
-                strict=True,
-            ):
-                state = np.random.RandomState(np.random.MT19937(seed))
-                simulator = cirq.Simulator(dtype=np.complex128, seed=state)
-                result = simulator.run(circuit, repetitions=options.shots)
-                found.append(_outcomes(result, program, options))
-            return found
+        def simulate(circuit: cirq.Circuit, seed: np.random.SeedSequence) -> list[Outcomes]:
+            state = np.random.RandomState(np.random.MT19937(seed))
+            simulator = cirq.Simulator(dtype=np.complex128, seed=state)
+            result = simulator.run(circuit, repetitions=options.shots)
+            return [_outcomes(result, bits_of_keys(circuit), options)]
 
-        return job_in_thread(work, headings_of(programs, "cirq", options), options)
+        runs = zip(circuits, seed_sequences(options, len(circuits)), strict=True)
+        tasks = [partial(simulate, circuit, seed) for circuit, seed in runs]
+        return local_job(tasks, headings_of(programs, "cirq", options), options)
 
 
 class SamplerRunner(Runner):
-    """The user's sampler. Qubit i is `LineQubit(i)`, and its randomness is its own."""
+    """The user's sampler, whose randomness is its own. It gets a Cirq circuit as that is."""
 
     def __init__(self, sampler: cirq.Sampler) -> None:
         self._sampler = sampler
 
-    def submit(self, programs: Sequence[Program], options: RunOptions) -> Job:
-        programs = [
-            drop_idle_timing(measure_outcomes(program, skip_idle=True)) for program in programs
-        ]
-        circuits = [export_circuit(program, keep_idle=False) for program in programs]
-        circuits = options.swept(circuits, bind_item)
+    def submit(
+        self, programs: Sequence[Program | cirq.AbstractCircuit], options: RunOptions
+    ) -> Job:
+        circuits: list[cirq.AbstractCircuit] = []
+        for item in programs:
+            if isinstance(item, Program):
+                circuits += options.converted([item], self._circuit_for)
+            else:
+                circuits += options.swept([_measured(item)], bind_item)
+        circuits = [_without_global_phase(circuit) for circuit in circuits]
+        keys = [bits_of_keys(circuit) for circuit in circuits]
 
-        def work() -> list[Outcomes]:
+        def sample() -> list[Outcomes]:
             batch = self._sampler.run_batch(circuits, repetitions=options.shots)
-            pairs = zip(batch, options.repeated(programs), strict=True)
-            return [_outcomes(result, program, options) for (result,), program in pairs]
+            pairs = zip(batch, keys, strict=True)
+            return [_outcomes(result, bits, options) for (result,), bits in pairs]
 
-        headings = headings_of(programs, type(self._sampler).__name__, options)
-        return job_in_thread(work, headings, options)
+        name = type(self._sampler).__name__
+        return local_job([sample], [Heading.of(name, bits.registers) for bits in keys], options)
+
+    def _circuit_for(self, program: Program) -> cirq.Circuit:
+        if getattr(self._sampler, "noise", None) is not cirq.NO_NOISE:
+            _warn_of_untimed_waits(program)
+        program = drop_idle_timing(measure_outcomes(program, skip_idle=True))
+        return export_circuit(replace(program, global_phase=0.0), keep_idle=False)
+
+
+def _warn_of_untimed_waits(program: Program) -> None:
+    for index, step in enumerate(program.instructions):
+        if step.name == WAIT and step.params[0] and seconds_of(step.params[0]) is None:
+            warn(
+                "a Cirq sampler knows no cycles, so this wait becomes an identity gate; "
+                "run to_cirq(program, cycle_time=...) to give it its length",
+                place_of(program, index),
+            )
+            return
+
+
+def _measured(circuit: cirq.AbstractCircuit) -> cirq.AbstractCircuit:
+    """Make a circuit that measures nothing measure qubit i into bit i, as a program would."""
+    if cirq.is_measurement(circuit):
+        return circuit
+    indices, _ = number_qubits(circuit)
+    if not indices:
+        raise CqasmError("a program without qubits cannot be run")
+    last = cirq.Moment(cirq.measure(qubit, key=f"b[{index}]") for qubit, index in indices.items())
+    return cirq.Circuit.from_moments(*circuit, last)
+
+
+def _without_global_phase(circuit: cirq.AbstractCircuit) -> cirq.AbstractCircuit:
+    """No outcome shows it, and `cirq.DensityMatrixSimulator` fails on it."""
+    if all(operation.qubits for operation in circuit.all_operations()):
+        return circuit
+    kept = ([op for op in moment if op.qubits] for moment in circuit)
+    return cirq.Circuit.from_moments(*kept, tags=circuit.tags)
 
 
 def _bare(circuit: cirq.Circuit) -> cirq.Circuit:
-    return circuit.map_operations(lambda op: [] if isinstance(op.gate, cirq.IdentityGate) else op)
+    bare = circuit.map_operations(lambda op: [] if isinstance(op.gate, cirq.IdentityGate) else op)
+    return cirq.Circuit.from_moments(*bare, tags=circuit.tags)
 
 
-def _outcomes(result: cirq.Result, program: Program, options: RunOptions) -> Outcomes:
-    """Of a bit that was measured more than once, the last record counts."""
-    table = np.zeros((result.repetitions, program.num_bits), dtype=bool)
-    for bit, key in enumerate(element_names(program.bit_registers)):
-        if key in result.records:
-            table[:, bit] = result.records[key][:, -1, 0]
+def _outcomes(result: cirq.Result, keys: KeyBits, options: RunOptions) -> Outcomes:
+    """Where several records go into one bit, the last counts."""
+    table = np.zeros((result.repetitions, sum(size for _, size in keys.registers)), dtype=bool)
+    for key, records in keys.records.items():
+        found = result.records.get(key)
+        if found is None:
+            raise CqasmError(f"the sampler returned nothing for the key {quote(key)}")
+        if found.shape[1:] != (len(records), len(records[0])):
+            raise CqasmError(f"the sampler returned other records for {quote(key)} than it makes")
+        for index, bits in enumerate(records):
+            table[:, bits] = found[:, index]
     return Outcomes.of_table(table, memory=options.memory)

@@ -11,8 +11,8 @@ from cqasm_bridge import limits
 from cqasm_bridge.backends.chip import SimulatedChipRunner
 from cqasm_bridge.backends.destination import Destination, Kind
 from cqasm_bridge.backends.job import Job, Runner, one_or_list
-from cqasm_bridge.backends.local import ReferenceRunner
 from cqasm_bridge.backends.quantum_inspire.runner import QuantumInspireRunner
+from cqasm_bridge.backends.reference_runner import ReferenceRunner
 from cqasm_bridge.backends.result import Result
 from cqasm_bridge.errors import CqasmError, reported_as
 from cqasm_bridge.ir.program import Program

@@ -4,14 +4,20 @@ from __future__ import annotations
 
 import copy
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from cqasm_bridge.backends.aer_cost import takes_long
 from cqasm_bridge.backends.destination import Destination, Kind
+from cqasm_bridge.backends.ibm_limits import (
+    require_shots_fit,
+    warn_of_conditionals,
+    within_gate_ranges,
+)
 from cqasm_bridge.backends.job import Job, Runner, one_or_list
-from cqasm_bridge.backends.local import job_in_thread
+from cqasm_bridge.backends.local_job import local_job
 from cqasm_bridge.backends.outcomes import Heading, Outcomes
 from cqasm_bridge.backends.seeds import integer_seeds
 from cqasm_bridge.backends.transpiling import (
@@ -31,8 +37,6 @@ _METADATA_KEY = "cqasm_bridge"
 _METADATA_FORMAT = 2
 #: The packages whose backends the Sampler runs on, or which are simulators anyway.
 _SAMPLED = ("qiskit_ibm_runtime", "qiskit_aer")
-#: The service's limit on circuits × shots. It no longer enforces a backend's `max_shots`.
-_MOST_EXECUTIONS = 10_000_000
 
 _log = logging.getLogger("cqasm_bridge")
 
@@ -51,17 +55,17 @@ class RuntimeRunner(Runner):
             self._backend = fake_device(self._backend)
 
     def submit(self, programs: Sequence[Program], options: RunOptions) -> Job:
-        executions = len(options.repeated(programs)) * options.shots
-        if executions > _MOST_EXECUTIONS:
-            raise CqasmError(
-                f"an IBM job takes at most {_MOST_EXECUTIONS:,} shots over all its programs, "
-                f"not {executions:,}"
-            )
+        require_shots_fit(len(options.repeated(programs)), options.shots, self._sampler)
         programs = [measure_outcomes(program) for program in programs]
         backend = self._backend
+        if self._is_live and self._sampler is None:
+            backend = _device_of_open_session(backend) or backend
         if isinstance(backend, str):
             backend = _real_device(backend, programs)
         circuits, headings = transpile_programs(programs, backend, options)
+        circuits = within_gate_ranges(circuits, backend)
+        if self._is_live:
+            warn_of_conditionals(circuits, backend.name)
         wanted = {
             "format": _METADATA_FORMAT,
             "is_list": options.is_list,
@@ -76,14 +80,15 @@ class RuntimeRunner(Runner):
             _log.warning("submitted job %s to %s", job.id, backend.name)
             return job
         # In local mode, all circuits of a job would get the same seed.
-        jobs: Iterable[Any] = map(sample, ([circuit] for circuit in circuits), seeds)
+        runs = list(zip(circuits, seeds, strict=True))
         if self._sampler is not None and self._sampler.mode is not None:
-            jobs = list(jobs)  # The session may be closed once we have returned.
-
-        def one_by_one() -> list[Outcomes]:
-            return [_outcomes(job.result()[0], memory=options.memory) for job in jobs]
-
-        return job_in_thread(one_by_one, headings, options)
+            # The session may be closed once we have returned.
+            jobs = [sample([circuit], seed) for circuit, seed in runs]
+            waits = [partial(_outcomes_of, job, memory=options.memory) for job in jobs]
+            return local_job(waits, headings, options)
+        tasks = [partial(_simulated, sample, *run, memory=options.memory) for run in runs]
+        apart = self._sampler is None and takes_long(circuits, options.shots, is_noisy=True)
+        return local_job(tasks, headings, options, apart=apart and _is_runtimes_own(backend))
 
     def _with_samplers_seed(self, options: RunOptions) -> RunOptions:
         own = self._sampler and self._sampler.options.simulator.seed_simulator
@@ -98,6 +103,29 @@ class RuntimeRunner(Runner):
                 sampler = _seeded(sampler, seed)
                 circuits = [keep_branch_qubits(circuit) for circuit in circuits]
             return sampler.run(circuits, shots=shots)
+
+
+def _simulated(sample: Any, circuit: Any, seed: int, *, memory: bool) -> list[Outcomes]:
+    return _outcomes_of(sample([circuit], seed), memory=memory)
+
+
+def _outcomes_of(job: Any, *, memory: bool) -> list[Outcomes]:
+    return [_outcomes(job.result()[0], memory=memory)]
+
+
+def _is_runtimes_own(backend: Any) -> bool:
+    return type(backend).__module__.startswith("qiskit_ibm_runtime.")
+
+
+def _device_of_open_session(backend: Any) -> Any:
+    """Inside a `Batch` or a `Session`, the runtime takes no object for its device but its own."""
+    from qiskit_ibm_runtime.utils.default_session import get_cm_session
+
+    if get_cm_session() is None:
+        return None
+    device = _runtime().SamplerV2().backend()
+    is_meant = getattr(backend, "name", backend) in ("ibm", device.name)
+    return device if is_meant and isinstance(device, _runtime().IBMBackend) else None
 
 
 def _sampled_backend(sampler: Any) -> Any:

@@ -6,7 +6,7 @@ import inspect
 import logging
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.providers import BackendV2, JobStatus, JobV1, Options
@@ -17,9 +17,10 @@ from cqasm_bridge.backends.chip import simulation_name
 from cqasm_bridge.backends.destination import Destination
 from cqasm_bridge.backends.dispatch import submit_job
 from cqasm_bridge.backends.job import Job
+from cqasm_bridge.backends.quantum_inspire.service import BRIEF_PAUSES, Service
 from cqasm_bridge.backends.request import request
 from cqasm_bridge.backends.result import Result
-from cqasm_bridge.devices.target import device_target, stand_ins
+from cqasm_bridge.devices.target import device_target
 from cqasm_bridge.errors import CqasmError, CqasmWarning, printable, quote, warn
 from cqasm_bridge.ir.instruction import MEASURE
 from cqasm_bridge.ir.program import names_in
@@ -36,6 +37,23 @@ _STATUSES = {
 }
 
 
+class _Configuration(NamedTuple):
+    backend_name: str
+    num_qubits: int
+    max_shots: int | None
+    simulator: bool
+    #: There is no limit, but a tool that finds none sends each circuit as a job of its own.
+    max_experiments: int = 10_000
+
+
+class _Status(NamedTuple):
+    backend_name: str
+    operational: bool
+    #: How many of the user's own jobs are queued.
+    pending_jobs: int
+    status_msg: str
+
+
 class DeviceBackend(BackendV2):  # type: ignore[misc]
     """What `qiskit_backend` gives."""
 
@@ -45,9 +63,15 @@ class DeviceBackend(BackendV2):  # type: ignore[misc]
         super().__init__(name=device.name if destination.is_live else simulation_name(device))
         self._destination, self._device = destination, device
         self._target = device_target(device)
+        self._stated_noise = _noise_in(self._target)
 
     def destination(self) -> Destination:
-        """Return where its circuits run."""
+        """Return where its circuits run, which is not affected by changes to its target."""
+        if not self._destination.is_live and _noise_in(self._target) != self._stated_noise:
+            warn(
+                f"the errors and times that were set on the target of {self.name} guide the "
+                "transpiler, but the simulation ignores them"
+            )
         return self._destination
 
     @property
@@ -57,6 +81,25 @@ class DeviceBackend(BackendV2):  # type: ignore[misc]
     @property
     def max_circuits(self) -> None:
         return None
+
+    @property
+    def max_shots(self) -> int | None:
+        """The most shots in a job, if there is a limit."""
+        return self._device.max_shots
+
+    def configuration(self) -> _Configuration:
+        """Return the few facts that older tools, such as mthree, look for here."""
+        simulator = not self._destination.is_live
+        return _Configuration(self.name, self.num_qubits, self.max_shots, simulator)
+
+    def status(self) -> _Status:
+        """Return whether it takes jobs. A live one asks the service."""
+        if not self._destination.is_live:
+            return _Status(self.name, operational=True, pending_jobs=0, status_msg="active")
+        service = Service()
+        found = service.backend_type(self._destination.backend)
+        queued = service.queued(found.id, BRIEF_PAUSES)
+        return _Status(self.name, not found.is_offline, queued, found.status)
 
     @property
     def description(self) -> str | None:
@@ -96,9 +139,9 @@ class DeviceBackend(BackendV2):  # type: ignore[misc]
             seed=chosen.pop("seed_simulator"),
             memory=chosen.pop("memory"),
             may_wait=True,
-            stand_ins=stand_ins(self._device),
         )
-        programs, checked = request(circuits, None, checked)
+        programs, checked = request(circuits, None, checked, self._destination)
+        chosen.pop("job_tags", None)  # They only label a job at IBM.
         for name, value in chosen.items():
             if value not in _HARMLESS.get(name, ()):
                 raise CqasmError(f"{self.name} cannot honour the option {name}={quote(value)}")
@@ -142,6 +185,17 @@ class DeviceJob(JobV1):  # type: ignore[misc]
                 }
             )
         return self._result
+
+
+def _noise_in(target: Target) -> list[object]:
+    errors = [
+        (name, qubits, entry.error)
+        for name, entries in target.items()
+        for qubits, entry in entries.items()
+        if entry is not None and entry.error
+    ]
+    qubits = enumerate(target.qubit_properties or ())
+    return [*errors, *((index, qubit.t1, qubit.t2) for index, qubit in qubits if qubit)]
 
 
 def _header(circuit: QuantumCircuit) -> dict[str, Any]:

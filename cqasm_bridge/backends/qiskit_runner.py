@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from qiskit.circuit import QuantumCircuit
@@ -13,12 +14,12 @@ from qiskit.result import Result as QiskitResult
 from qiskit_aer import AerSimulator
 
 from cqasm_bridge.backends.aer_basis import decompose_for_aer
+from cqasm_bridge.backends.aer_cost import takes_long
 from cqasm_bridge.backends.job import Job, Runner, decoder, headings_of
-from cqasm_bridge.backends.local import job_in_thread
+from cqasm_bridge.backends.local_job import local_job
 from cqasm_bridge.backends.outcomes import Heading, Outcomes
 from cqasm_bridge.backends.seeds import integer_seeds
 from cqasm_bridge.backends.transpiling import keep_branch_qubits, plain_circuit, transpile_programs
-from cqasm_bridge.binding import bind_item
 from cqasm_bridge.errors import CqasmError, plural, reported_as
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.usage import is_dynamic
@@ -44,8 +45,7 @@ def simulate_on_aer(
     programs: Sequence[Program], headings: Sequence[Heading], options: RunOptions
 ) -> Job:
     """Start programs that measure, and have no idle qubits."""
-    circuits = [decompose_for_aer(plain_circuit(program)) for program in programs]
-    circuits = options.swept(circuits, bind_item)
+    circuits = options.converted(programs, lambda each: decompose_for_aer(plain_circuit(each)))
     width = _DYNAMIC_STABILIZER_WIDTH if any(map(is_dynamic, programs)) else _STABILIZER_WIDTH
     for index, circuit in enumerate(circuits):
         if circuit.num_qubits >= width:
@@ -100,33 +100,60 @@ def _start(
     is_aer = hasattr(backend.options, "enable_truncation")  # Or a backend that is built on it.
     if is_aer:
         circuits = [keep_branch_qubits(circuit) for circuit in circuits]
+    widths = [program.num_bits for program in programs]
+    seeds = _seeds(backend, programs, options, is_aer=is_aer)
+    apart = type(backend) is AerSimulator and _takes_long(backend, circuits, programs, options)
+    call = _Call(backend, name, options.shots, options.memory)
+    if len(seeds) > 1:
+        runs = zip(circuits, widths, seeds, strict=True)
+        tasks = [partial(call.run, [circuit], [width], seed) for circuit, width, seed in runs]
+        return local_job(tasks, headings, options, apart=apart)
+    if apart:
+        task = partial(call.run, circuits, widths, seeds[0])
+        return local_job([task], headings, options, apart=True)
+    decode = decoder(headings, options)
+    job = call.launch(circuits, seeds[0])
+    return Job(job, lambda native, job_id: decode(call.outcomes(native, widths), job_id))
 
-    def launch(batch: list[QuantumCircuit], seed: int | None) -> JobV1:
+
+@dataclass(frozen=True)
+class _Call:
+    """A call of a backend's `run`, but for its circuits and its seed."""
+
+    backend: BackendV2
+    name: str
+    shots: int
+    memory: bool
+
+    def run(
+        self, batch: list[QuantumCircuit], widths: list[int], seed: int | None
+    ) -> list[Outcomes]:
+        return self.outcomes(self.launch(batch, seed).result(), widths)
+
+    def launch(self, batch: list[QuantumCircuit], seed: int | None) -> JobV1:
         extras = {} if seed is None else {"seed_simulator": seed}
-        if options.memory:
+        if self.memory:
             extras["memory"] = True
-        with reported_as(f"{name} did not take the job"):
-            return backend.run(batch, shots=options.shots, **extras)
+        with reported_as(f"{self.name} did not take the job"):
+            return self.backend.run(batch, shots=self.shots, **extras)
 
-    def outcomes_in(native: QiskitResult, batch: Sequence[Program]) -> list[Outcomes]:
+    def outcomes(self, native: QiskitResult, widths: list[int]) -> list[Outcomes]:
         if not native.success:
             reasons = [entry.status for entry in native.results if not entry.success]
-            raise RuntimeError(f"{name}: {reasons[0] if reasons else native.status}")
-        return [_outcomes(native.data(i), p.num_bits, options) for i, p in enumerate(batch)]
+            raise RuntimeError(f"{self.name}: {reasons[0] if reasons else native.status}")
+        return [_outcomes(native.data(i), n, memory=self.memory) for i, n in enumerate(widths)]
 
-    seeds = _seeds(backend, programs, options, is_aer=is_aer)
-    if len(seeds) == 1:
-        decode = decoder(headings, options)
-        job = launch(circuits, seeds[0])
-        return Job(job, lambda native, job_id: decode(outcomes_in(native, programs), job_id))
 
-    def one_by_one() -> list[Outcomes]:
-        return [
-            outcomes_in(launch([circuit], seed).result(), [program])[0]
-            for circuit, program, seed in zip(circuits, programs, seeds, strict=True)
-        ]
-
-    return job_in_thread(one_by_one, headings, options)
+def _takes_long(
+    backend: AerSimulator,
+    circuits: Sequence[QuantumCircuit],
+    programs: Sequence[Program],
+    options: RunOptions,
+) -> bool:
+    is_noisy = bool(backend.options.noise_model)
+    if not takes_long(circuits, options.shots, is_noisy=is_noisy):
+        return False
+    return _runs_shot_by_shot(backend, programs) or takes_long(circuits, 1, is_noisy=is_noisy)
 
 
 def _seeds(
@@ -153,12 +180,12 @@ def _runs_shot_by_shot(backend: BackendV2, programs: Sequence[Program]) -> bool:
     return any(map(is_dynamic, programs))
 
 
-def _outcomes(data: Mapping[str, Any], num_bits: int, options: RunOptions) -> Outcomes:
+def _outcomes(data: Mapping[str, Any], num_bits: int, *, memory: bool) -> Outcomes:
     def read(key: str) -> int:
         value = int(key.replace(" ", ""), 16 if key.startswith("0x") else 2)
         return value & ((1 << num_bits) - 1)  # Any higher bit is scratch.
 
-    if not options.memory:
+    if not memory:
         return Outcomes.of_keys(data["counts"], None, read)
     if not data.get("memory"):
         raise RuntimeError("the backend did not report each shot")

@@ -3,78 +3,90 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
+from cqasm_bridge.backends.destination import Destination, Kind
 from cqasm_bridge.binding import bind_item, parameter_names
 from cqasm_bridge.errors import CqasmError, reported_as
 from cqasm_bridge.frameworks import framework_of, is_instance
 from cqasm_bridge.inputs import Input, Loaded, loaded, to_program
+from cqasm_bridge.ir.instruction import WAIT
 from cqasm_bridge.ir.parameters import checked_values, in_order
-from cqasm_bridge.ir.program import Program, require_bound
+from cqasm_bridge.ir.program import Program, require_bound, require_values, rewrite
 from cqasm_bridge.passes.symbolic_gates import split_symbolic_gates
 from cqasm_bridge.run_options import RunOptions
 
 
 def request(
-    program: Input | Sequence[Input], parameters: Any, options: RunOptions
+    program: Input | Sequence[Input], parameters: Any, options: RunOptions, destination: Destination
 ) -> tuple[list[Program], RunOptions]:
     """Return the programs to run, and the options with the sweep, if there is one."""
     options = replace(options, is_list=isinstance(program, list | tuple))
     items = cast("Sequence[Input]", program if options.is_list else [program])
     parameters = _as_mapping(parameters)
+    importer = _Importer(keeps_cirq=destination.kind is Kind.CIRQ_SAMPLER)
     if parameters is None:
-        programs = [_runnable(item) for item in items]
-    elif isinstance(parameters, Mapping):
-        templates = [_template(item) for item in items]
+        return [importer.runnable(item) for item in items], options
+    if isinstance(parameters, Mapping):
+        templates = [importer.template(item) for item in items]
         names = in_order(name for each in templates for name in parameter_names(each))
         values = checked_values(names, parameters)
-        programs = [_runnable(bind_item(each, values)) for each in templates]
-    elif options.is_list or isinstance(parameters, str) or not isinstance(parameters, Iterable):
+        return [importer.runnable(bind_item(each, values)) for each in templates], options
+    if options.is_list or isinstance(parameters, str) or not isinstance(parameters, Iterable):
         raise CqasmError("parameters is a mapping; or for one program, a list of mappings")
-    else:
-        return _sweep(_template(items[0]), _points(parameters), replace(options, is_list=True))
-    return programs, options
+    template = importer.template(items[0])
+    sweep = [checked_values(_names_in_order(template), point) for point in _points(parameters)]
+    bound = [importer.runnable(bind_item(template, values)) for values in sweep]
+    if isinstance(template, Program) and sweep and _stays_symbolic(template):
+        return [template], replace(options, is_list=True, sweep=sweep)
+    return bound, replace(options, is_list=True)
 
 
-def _imported(item: Input) -> Program:
-    return to_program(item, evolution="formula", keep_interactions=True)
+@dataclass(frozen=True)
+class _Importer:
+    """With `keeps_cirq`, a Cirq circuit stays one, since it goes to a Cirq sampler."""
+
+    keeps_cirq: bool
+
+    def runnable(self, item: Input) -> Any:
+        if self._keeps(item):
+            require_values(in_order(parameter_names(loaded(item))))
+            return item
+        program = to_program(item, evolution="formula", to_run=True)
+        if not program.num_qubits:
+            raise CqasmError("a program without qubits cannot be run")
+        return require_bound(program)
+
+    def template(self, item: Input) -> Loaded:
+        """Return the item as a program; or as the circuit that it is, if it needs values first."""
+        if self._keeps(item):
+            return loaded(item)
+        try:
+            return to_program(item, evolution="formula", to_run=True)
+        except CqasmError:
+            if framework_of(item) and parameter_names(circuit := loaded(item)):
+                return circuit
+            raise
+
+    def _keeps(self, item: Input) -> bool:
+        return self.keeps_cirq and framework_of(item) == "cirq"
 
 
-def _runnable(item: Input) -> Program:
-    program = _imported(item)
-    if not program.num_qubits:
-        raise CqasmError("a program without qubits cannot be run")
-    return require_bound(program)
+def _names_in_order(template: Loaded) -> Sequence[str]:
+    if isinstance(template, Program):
+        return template.parameters
+    return in_order(parameter_names(template))
 
 
-def _template(item: Input) -> Loaded:
-    """Return the item as a program; or as the circuit that it is, if it needs its values first."""
+def _stays_symbolic(template: Program) -> bool:
+    """Tell whether every gate has a form in both frameworks while it is unbound."""
     try:
-        return _imported(item)
+        gates = rewrite(template, lambda _, step: [] if step.name == WAIT else [step])
+        split_symbolic_gates(gates, keep_u=True)
     except CqasmError:
-        if framework_of(item) and parameter_names(circuit := loaded(item)):
-            return circuit
-        raise
-
-
-def _sweep(
-    template: Loaded, points: Sequence[Any], options: RunOptions
-) -> tuple[list[Program], RunOptions]:
-    """Return the template and its sweep; or if it cannot stay symbolic, it at each point."""
-    names = (
-        template.parameters
-        if isinstance(template, Program)
-        else in_order(parameter_names(template))
-    )
-    sweep = [checked_values(names, point) for point in points]
-    bound = [_runnable(bind_item(template, values)) for values in sweep]
-    if isinstance(template, Program) and sweep:
-        with suppress(CqasmError):
-            split_symbolic_gates(template, keep_u=True)
-            return [template], replace(options, sweep=sweep)
-    return bound, options
+        return False
+    return True
 
 
 def _points(entries: Iterable[Any]) -> list[Any]:

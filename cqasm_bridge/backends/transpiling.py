@@ -2,91 +2,163 @@
 
 from __future__ import annotations
 
-import math
-import statistics
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import cache
 
-from qiskit.circuit import ClassicalRegister, QuantumCircuit
+from qiskit.circuit import ClassicalRegister, Gate, QuantumCircuit
 from qiskit.providers import BackendV2
 from qiskit.transpiler import StagedPassManager, Target, generate_preset_pass_manager
 
 from cqasm_bridge.backends.outcomes import Heading
-from cqasm_bridge.binding import bind_item
+from cqasm_bridge.backends.qiskit_timing import cycle_time_of, on_time_grid
 from cqasm_bridge.compiler.compiling import DEFAULT_LEVEL
 from cqasm_bridge.compiler.measurement_order import transpile_in_order
+from cqasm_bridge.compiler.native_gates import NativeGates
 from cqasm_bridge.compiler.placement import on_physical_qubits, require_layout_fits
+from cqasm_bridge.compiler.shrinkage import Shrinkage, count_gates, warn_of_shrinkage
+from cqasm_bridge.compiler.translation import translate
 from cqasm_bridge.errors import CqasmError, prefix_errors, reported_as
-from cqasm_bridge.ir.durations import Ticks, rounded_up, seconds_of
-from cqasm_bridge.ir.instruction import BARRIER, MEASURE, RESET, WAIT, Instruction
+from cqasm_bridge.ir.gates import QISKIT_NAMES
+from cqasm_bridge.ir.instruction import BARRIER, MEASURE, RESET, WAIT
+from cqasm_bridge.ir.interactions import INTERACTIONS
 from cqasm_bridge.ir.layout import Layout
-from cqasm_bridge.ir.program import Program, error_at, names_in, rewrite
+from cqasm_bridge.ir.program import Program, error_at, names_in
 from cqasm_bridge.ir.registers import Register
+from cqasm_bridge.passes.axes import measure_along_z
+from cqasm_bridge.passes.flips import remove_flips
 from cqasm_bridge.passes.idle_qubits import drop_idle_timing
 from cqasm_bridge.qiskit_interop.exporter import export_circuit
+from cqasm_bridge.qiskit_interop.parameters import is_unbound
 from cqasm_bridge.qiskit_interop.registers import layout_of
+from cqasm_bridge.qiskit_interop.standard import standard_name
 from cqasm_bridge.run_options import RunOptions
 
 #: The one register of every circuit that is run. Qiskit's results break on names like `size`.
 OUTCOME_REGISTER = "c"
 
 _NEEDS = {RESET: "reset", WAIT: "delay"}
-#: Gates that are one pulse long. `rz` is usually free, so it does not tell a cycle.
-_PULSE_GATES = ("sx", "x", "rx", "ry", "r", "u", "u3", "h")
 
 
-def plain_circuit(program: Program, cycle_time: float | None = None) -> QuantumCircuit:
+def plain_circuit(
+    program: Program, cycle_time: float | None = None, variants: Collection[str] = ()
+) -> QuantumCircuit:
     """Return the program with one register of qubits and one of bits."""
     qubits, bits = Register("q", program.num_qubits), Register(OUTCOME_REGISTER, program.num_bits)
-    return export_circuit(
-        replace(program, qubit_registers=(qubits,), bit_registers=(bits,)), cycle_time
-    )
+    plain = replace(program, qubit_registers=(qubits,), bit_registers=(bits,), is_physical=False)
+    return export_circuit(plain, cycle_time, variants)
 
 
 def transpile_programs(
     programs: Sequence[Program], backend: BackendV2, options: RunOptions
 ) -> tuple[list[QuantumCircuit], list[Heading]]:
     """Return, for each run of programs that measure, a circuit for the backend and a heading."""
-    active = [drop_idle_timing(program) for program in programs]
-    target = checked_target(active, backend)
-    layout, level = options.initial_layout, options.optimization_level
-    is_device = target.build_coupling_map() is not None
-    may_stay = is_device and level is None
-    if level is None:  # A simulator's noise model should see the gates that were written.
-        level = DEFAULT_LEVEL if is_device else 0
-
-    @cache
-    def manager() -> StagedPassManager:
-        return generate_preset_pass_manager(
-            level,
-            backend=backend,
-            initial_layout=layout and list(layout),
-            seed_transpiler=options.placement_seed,
-        )
-
+    target = checked_target([drop_idle_timing(program) for program in programs], backend)
+    fitter = _Fitter(backend, target, options)
     circuits, headings = [], []
     with prefix_errors(lambda: f"cannot transpile for {backend.name}"):
-        for program, trimmed in zip(programs, active, strict=True):
-            width = program.num_qubits
-            if layout is not None:
-                require_layout_fits(layout, width, target.num_qubits or max(layout, default=0) + 1)
+        for program in programs:
+            for circuit, layout in fitter.runs_of(program):
+                circuits.append(circuit)
+                headings.append(Heading.of(backend.name, program.bit_registers, layout))
+    warn_of_shrinkage(fitter.optimised, backend.name)
+    return circuits, headings
+
+
+def native_gates_of(target: Target) -> NativeGates:
+    """Return the target's gates that we know, and the pairs on which it has any."""
+    ours = QISKIT_NAMES | {name: name for name in INTERACTIONS}
+    names = {
+        ours[name]
+        for name in ours.keys() & target.operation_names
+        if standard_name(operation := target.operation_from_name(name)) == name
+        and operation.num_qubits <= 2
+        and all(map(is_unbound, operation.params))
+    }
+    coupling = target.build_coupling_map()
+    return NativeGates(frozenset(names), coupling and frozenset(coupling.get_edges()))
+
+
+class _Fitter:
+    """Fits programs to a backend: gate by gate where they name their qubits and lie on edges."""
+
+    def __init__(self, backend: BackendV2, target: Target, options: RunOptions) -> None:
+        self._backend, self._target, self._options = backend, target, options
+        self._native = native_gates_of(target)
+        self._is_device = self._native.edges is not None
+        self._managers: dict[object, StagedPassManager] = {}
+        self.optimised: list[Shrinkage] = []
+
+    def runs_of(self, program: Program) -> list[tuple[QuantumCircuit, Layout | None]]:
+        """Return the circuit of each run of a program, and where it has the program's qubits."""
+        options, width = self._options, program.num_qubits
+        layout, level = options.initial_layout, options.optimization_level
+        if layout is not None:
+            most = self._target.num_qubits or max(layout, default=0) + 1
+            require_layout_fits(layout, width, most)
+        if self._is_device and (level == 0 or (level is None and self._names_its_qubits(program))):
             home = tuple(range(width) if layout is None else layout)
-            is_placed = layout is not None or width == target.num_qubits
-            circuit = _as_written(program, home, target) if may_stay and is_placed else None
-            places: Layout | None = Layout(width, home, home)
-            if circuit is None:
-                circuit = transpile_in_order(manager(), _timed_circuit(trimmed, target))
-                places = layout_of(circuit) if is_device or layout else None
-            circuits.append(circuit)
-            headings.append(Heading.of(backend.name, program.bit_registers, places))
-    return options.swept(circuits, bind_item), options.repeated(headings)
+            physical = on_physical_qubits(program, home, self._target.num_qubits)
+            if self._native.lies_on_edges(physical):
+                runs = options.swept([self._translated(physical)], Program.bind)
+                return [(self._unmoved(run), Layout(width, home, home)) for run in runs]
+        if level is None:  # A simulator's noise model should see the gates that were written.
+            level = DEFAULT_LEVEL if self._is_device else 0
+        manager = self._manager(level, layout)
+        circuits = options.converted(
+            [drop_idle_timing(program)], lambda each: transpile_in_order(manager, self._timed(each))
+        )
+        if level and options.optimization_level is None:
+            self.optimised.append(Shrinkage(count_gates(program), _count_gates(circuits[0])))
+        is_placed = self._is_device or layout
+        return [(circuit, layout_of(circuit) if is_placed else None) for circuit in circuits]
+
+    def _names_its_qubits(self, program: Program) -> bool:
+        return (
+            self._options.initial_layout is not None
+            or program.num_qubits == self._target.num_qubits
+            or program.is_physical
+            or WAIT in names_in(program)
+        )
+
+    def _translated(self, program: Program) -> Program:
+        """Translate what our own gates can. `_unmoved` leaves any others to Qiskit."""
+        try:
+            return translate(measure_along_z(remove_flips(program)), self._native)
+        except CqasmError:
+            return program
+
+    def _unmoved(self, program: Program) -> QuantumCircuit:
+        circuit = self._timed(program)
+        if _is_supported(circuit, range(circuit.num_qubits), self._target):
+            return circuit
+        return self._manager(0, range(circuit.num_qubits), routing_method="none").run(circuit)
+
+    def _manager(
+        self, level: int, layout: Sequence[int] | None, **choices: str
+    ) -> StagedPassManager:
+        key = level, layout and tuple(layout), *choices
+        if key not in self._managers:
+            self._managers[key] = generate_preset_pass_manager(
+                level,
+                backend=self._backend,
+                initial_layout=layout and list(layout),
+                seed_transpiler=self._options.placement_seed,
+                **choices,
+            )
+        return self._managers[key]
+
+    def _timed(self, program: Program) -> QuantumCircuit:
+        """Return the circuit, in which a cycle is a one-qubit gate's time, or else one `dt`."""
+        target, cycle_time = self._target, None
+        if WAIT in names_in(program) and target.dt:
+            program = on_time_grid(program, target)
+        elif WAIT in names_in(program):
+            cycle_time = cycle_time_of(target)
+        return plain_circuit(program, cycle_time, target.operation_names)
 
 
-def _as_written(program: Program, layout: Sequence[int], target: Target) -> QuantumCircuit | None:
-    """Return the program on these qubits, if the target takes every instruction as it is."""
-    circuit = _timed_circuit(on_physical_qubits(program, layout, target.num_qubits), target)
-    return circuit if _is_supported(circuit, range(circuit.num_qubits), target) else None
+def _count_gates(circuit: QuantumCircuit) -> int:
+    return sum(isinstance(step.operation, Gate) or step.is_control_flow() for step in circuit.data)
 
 
 def _is_supported(circuit: QuantumCircuit, qubits: Sequence[int], target: Target) -> bool:
@@ -140,34 +212,3 @@ def _check_program(program: Program, backend: BackendV2, target: Target) -> None
         for needed in (_NEEDS.get(instruction.name), instruction.condition and "if_else"):
             if needed and needed not in available:
                 raise error_at(program, index, f"{backend.name} has no '{needed}' instruction")
-
-
-def _timed_circuit(program: Program, target: Target) -> QuantumCircuit:
-    """Return the circuit with each wait on the target's timing grid, rounded up.
-
-    A cycle is the target's one-qubit gate time, or failing that its `dt`.
-    """
-    if WAIT not in names_in(program):
-        return plain_circuit(program)
-    cycle = _gate_time(target)
-    if not target.dt:
-        return plain_circuit(program, cycle)
-    grid = math.lcm(target.granularity, target.pulse_alignment, target.acquire_alignment)
-
-    def on_grid(_: int, instruction: Instruction) -> list[Instruction]:
-        if instruction.name != WAIT:
-            return [instruction]
-        (length,) = instruction.params
-        seconds = seconds_of(length, cycle)
-        ticks = length if seconds is None else seconds / target.dt
-        return [instruction._replace(params=(Ticks(rounded_up(ticks / grid) * grid),))]
-
-    return plain_circuit(rewrite(program, on_grid))
-
-
-def _gate_time(target: Target) -> float | None:
-    for name in _PULSE_GATES:
-        properties = target[name].values() if name in target else ()
-        if durations := [entry.duration for entry in properties if entry and entry.duration]:
-            return float(statistics.median_low(durations))
-    return None

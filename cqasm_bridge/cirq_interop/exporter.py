@@ -196,7 +196,7 @@ class _Exporter:
         if name == WAIT:
             seconds = seconds_of(instruction.params[0], self._cycle_time)
             if seconds is None:
-                return [cirq.I.on(*qubits).with_tags(tags.wait(instruction.params[0]))]
+                return [cirq.I.on(*qubits).with_tags(tags.wait(instruction.params[0]), tags.WAIT)]
             return [cirq.wait(*qubits, picos=float(f"{seconds * 1e12:.14g}"))]
         return self._gate(instruction)[0]
 

@@ -34,7 +34,7 @@ from cqasm_bridge.cirq_interop.symbolic_gates import (
 )
 from cqasm_bridge.errors import CqasmError, prefix_errors, quote
 from cqasm_bridge.ir.conditions import both
-from cqasm_bridge.ir.durations import length_of
+from cqasm_bridge.ir.durations import Seconds, length_of
 from cqasm_bridge.ir.fragment import UNMOVED, Fragment, exactly_unitary
 from cqasm_bridge.ir.gates import AXIS_GATES
 from cqasm_bridge.ir.instruction import (
@@ -65,17 +65,21 @@ def import_circuit(
     cycle_time: float | None = None,
     *,
     keep_interactions: bool = False,
+    to_run: bool = False,
 ) -> Program:
-    """Return a Cirq circuit as a program."""
+    """Return a Cirq circuit as a program.
+
+    One that is `to_run` keeps its measurements where they are, and may have unbound waits.
+    """
     if not isinstance(circuit, cirq.AbstractCircuit):
         raise CqasmError(f"expected a cirq.Circuit, not {type(circuit).__name__}")
     indices, qubit_registers = number_qubits(circuit, qubit_order)
-    importer = _Importer(cycle_time, keep_interactions)
+    importer = _Importer(cycle_time, keep_interactions, to_run)
     fragment = importer.circuit_fragment(circuit, indices)
     bit_registers, bits = importer.records.layout(tags.declared(circuit.tags, "bit"))
     program = (fragment.on_bits(bits) if bits else fragment).program(qubit_registers, bit_registers)
     parameters = in_order(importer.parameters, _stored_order(circuit, importer.parameters))
-    return replace(measure_last(program) if bits else program, parameters=parameters)
+    return replace(measure_last(program) if bits and not to_run else program, parameters=parameters)
 
 
 def _stored_order(circuit: cirq.AbstractCircuit, used: Collection[str]) -> list[str]:
@@ -86,7 +90,8 @@ def _stored_order(circuit: cirq.AbstractCircuit, used: Collection[str]) -> list[
 class _Importer:
     """Turns each operation into a fragment on its own qubits, whose bits are record slots."""
 
-    def __init__(self, cycle_time: float | None, keep_interactions: bool) -> None:
+    def __init__(self, cycle_time: float | None, keep_interactions: bool, to_run: bool) -> None:
+        self._to_run = to_run
         self.parameters: set[str] = set()
         self._keeps_interactions = keep_interactions
         self.records = Records()
@@ -139,7 +144,7 @@ class _Importer:
             return self._controlled(operation)
         if type(gate) is cirq.ControlledGate:
             return self._fragment(gate.on(*operation.qubits))
-        if isinstance(gate, cirq.WaitGate):
+        if isinstance(gate, cirq.WaitGate) and not self._to_run:
             require_resolved(operation)
         names = cirq.parameter_names(operation)
         self.parameters |= names
@@ -177,6 +182,9 @@ class _Importer:
             if tags.BARRIER in tagged.tags:
                 return Fragment([Instruction(BARRIER, own)])
             length = tags.wait_length(tagged.tags)
+        elif isinstance(gate, cirq.WaitGate) and cirq.is_parameterized(gate):
+            unbound = (checked_angle(gate.duration.total_picos()), Seconds(1e-12))
+            return Fragment(Instruction(WAIT, (qubit,), unbound) for qubit in own)
         elif isinstance(gate, cirq.WaitGate):
             length = length_of(float(gate.duration.total_picos()) / 1e12, self._cycle_time)
         if length is not None:

@@ -58,6 +58,10 @@ class Records:
         self.count += width
         return slots
 
+    def slots_by_key(self) -> dict[str, list[range]]:
+        """Return the slots of each key's records, earliest first."""
+        return {key: [each.slots for each in records] for key, records in self._by_key.items()}
+
     def find(self, key: object, index: int = -1) -> range:
         """Return the slots of the record that a condition reads."""
         records = self._by_key.get(str(key), [])

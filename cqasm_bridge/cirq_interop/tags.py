@@ -14,6 +14,8 @@ from cqasm_bridge.ir.registers import IDENTIFIER, Register
 IDLE = "cqasm:idle"
 #: On an identity: a barrier across its qubits.
 BARRIER = "cqasm:barrier"
+#: On an identity, beside the tag with its length, so that an optimiser can be told to skip all.
+WAIT = "cqasm:wait"
 #: On a measurement: a later one under the same key replaces it, as in cQASM.
 OVERWRITTEN = "cqasm:overwritten"
 

@@ -54,7 +54,7 @@ def compile_command(
       cqasm-bridge compile examples/qft.cq --device tuna-17 --verify
     """
     original = source.read()
-    program = source.imported(original, cycle_time, keep_interactions=True)
+    program = source.imported(original, cycle_time, to_run=True)
     compiled = compiling.compile_for(program, _device(name), **settings)
     tell(str(compiled))
     if verify:

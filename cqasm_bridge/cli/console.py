@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import logging
 import os
 import signal
@@ -47,6 +48,7 @@ class Application(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         # Aer logs the failures that are reported here anyway.
         logging.getLogger("qiskit_aer").setLevel(logging.ERROR)
+        _buffer_standard_output()
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("always", CqasmWarning)
@@ -67,6 +69,15 @@ class Application(click.Group):
         raise click.exceptions.Exit(FAILURE)
 
 
+def _buffer_standard_output() -> None:
+    """With PYTHONUNBUFFERED, Python drops whatever a short write leaves over. A buffer does not."""
+    stream = sys.stdout
+    if isinstance(getattr(stream, "buffer", None), io.FileIO):
+        sys.stdout = open(  # noqa: SIM115
+            stream.fileno(), "w", encoding=stream.encoding, errors=stream.errors, closefd=False
+        )
+
+
 def _warning_printer() -> Callable[..., None]:
     told: set[str] = set()
 
@@ -80,6 +91,6 @@ def _warning_printer() -> Callable[..., None]:
 
 def _leave_at_once(status: int) -> NoReturn:
     """Exit without flushing into a closed pipe, or waiting for a simulator's threads."""
-    if sys.stdout is sys.__stdout__:
+    if sys.stderr is sys.__stderr__:
         os._exit(status)
     sys.exit(status)

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import click
 
-from cqasm_bridge.api import converting
 from cqasm_bridge.cli import options
 from cqasm_bridge.cli.console import show
 from cqasm_bridge.cli.options import Input, reads_input
@@ -89,11 +88,11 @@ def draw(source: Input, output: str | None, cycle_time: float | None) -> None:
       cqasm-bridge draw -e "H0; CX1,0"
     """
     check_plot(output)
-    circuit = converting.to_qiskit(
-        source.program(cycle_time, keep_interactions=True), cycle_time=cycle_time
-    )
+    program = source.program(cycle_time, keep_interactions=True)
     from cqasm_bridge.display.drawing import circuit_figure, circuit_text
+    from cqasm_bridge.qiskit_interop.exporter import export_circuit
 
+    circuit = export_circuit(program, cycle_time)
     if output is None:
         show(circuit_text(circuit, shutil.get_terminal_size().columns))
     else:

@@ -57,20 +57,13 @@ class Input:
             checked_values(in_order(parameter_names(item)), self.options.values)
         return bind_item(item, self.options.values)
 
-    def program(
-        self, cycle_time: float | None = None, *, keep_interactions: bool = False
-    ) -> Program:
-        """Return it as a program, whatever its format."""
-        return self.imported(self.read(), cycle_time, keep_interactions=keep_interactions)
+    def program(self, cycle_time: float | None = None, **kept: bool) -> Program:
+        """Return it as a program, whatever its format. `kept` is as in `to_program`."""
+        return self.imported(self.read(), cycle_time, **kept)
 
-    def imported(
-        self, item: Loaded, cycle_time: float | None, *, keep_interactions: bool
-    ) -> Program:
+    def imported(self, item: Loaded, cycle_time: float | None, **kept: bool) -> Program:
         """Return what `read` gave as a program."""
-        evolution = self.options.evolution
-        return to_program(
-            item, cycle_time=cycle_time, evolution=evolution, keep_interactions=keep_interactions
-        )
+        return to_program(item, cycle_time=cycle_time, evolution=self.options.evolution, **kept)
 
 
 def _limit_changes(_ctx: object, _param: object, entries: Sequence[str]) -> dict[str, int]:

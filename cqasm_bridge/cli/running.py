@@ -57,7 +57,7 @@ def run(
       cqasm-bridge run examples/bell.cq --shots 100 --seed 1
     """
     check_plot(plot)
-    program = source.program(cycle_time, keep_interactions=True)
+    program = source.program(cycle_time, to_run=True)
     is_file = backend.lower().endswith(".json") or os.path.dirname(backend)
     where = Path(backend) if is_file and not names_a_chip(backend) else backend
     _present([running.run(program, where, **settings)], as_json, plot)

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 
-from cqasm_bridge.binding import bind_item
 from cqasm_bridge.compiler.compiled import Compiled
-from cqasm_bridge.compiler.placement import Footprint, on_physical_qubits, require_layout_fits
-from cqasm_bridge.devices.catalogue import cycle_time_of
+from cqasm_bridge.compiler.direction import along_edges
+from cqasm_bridge.compiler.native_gates import NativeGates
+from cqasm_bridge.compiler.placement import on_physical_qubits, require_layout_fits
+from cqasm_bridge.compiler.shrinkage import Shrinkage, count_gates, warn_of_shrinkage
+from cqasm_bridge.compiler.translation import translate
 from cqasm_bridge.devices.device import Device, has_statement
 from cqasm_bridge.errors import CqasmError, plural
-from cqasm_bridge.ir.fragment import Fragment
 from cqasm_bridge.ir.gates import AXIS_GATES, GATES
 from cqasm_bridge.ir.instruction import ASM, BARRIER, FLIP, INIT, MEASURE, RESET, WAIT, Instruction
 from cqasm_bridge.ir.layout import Layout
@@ -27,7 +27,6 @@ from cqasm_bridge.ir.program import (
     require_bound,
     rewrite,
 )
-from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.passes.axes import measure_along_z
 from cqasm_bridge.passes.clifford_runs import shorten_clifford_runs
 from cqasm_bridge.passes.constant_conditions import fold_constant_conditions
@@ -35,20 +34,28 @@ from cqasm_bridge.passes.deferral import defer_conditions
 from cqasm_bridge.passes.durations import count_in_cycles
 from cqasm_bridge.passes.final_measurements import measure_last
 from cqasm_bridge.passes.flips import remove_flips
-from cqasm_bridge.passes.lowering import GateSet, lower_gates
+from cqasm_bridge.passes.lowering import lower_gates
 from cqasm_bridge.run_options import RunOptions
 
 DEFAULT_LEVEL = 2
 
 
-def compile_program(program: Program, device: Device, options: RunOptions) -> list[Compiled]:
-    """Return the program compiled: once, or placed once and finished for each set of values."""
-    if not options.sweep:
-        require_bound(program)
-    prepared = _prepared(program, device, defer=options.defer_conditions)
-    _require_room(program.num_qubits, prepared.num_qubits, device, options.initial_layout)
-    placed, level = _place(prepared, program.num_qubits, device, options)
-    return [_finish(bound, device, level) for bound in options.swept([placed], bind_item)]
+def compile_programs(
+    programs: Sequence[Program], device: Device, options: RunOptions
+) -> list[Compiled]:
+    """Return each run compiled. The program of a sweep is placed once, and finished for each."""
+    runs, optimised = [], []
+    for program in programs:
+        if not options.sweep:
+            require_bound(program)
+        prepared = _prepared(program, device, defer=options.defer_conditions)
+        _require_room(program.num_qubits, prepared.num_qubits, device, options.initial_layout)
+        for placed, level in _placements(prepared, program.num_qubits, device, options):
+            runs.append(_finish(placed, device, level))
+            if level and options.optimization_level is None:
+                optimised.append(Shrinkage(count_gates(program), count_gates(runs[-1].program)))
+    warn_of_shrinkage(optimised, device.name)
+    return runs
 
 
 def _prepared(program: Program, device: Device, *, defer: bool) -> Program:
@@ -65,11 +72,6 @@ def _prepared(program: Program, device: Device, *, defer: bool) -> Program:
     if lacking or is_conditional or ASM in names:
         _refuse_statements(program, device, defer=defer)
         program = rewrite(program, lambda _, step: [] if step.name in lacking else [step])
-    if program.parameters and "Rn" not in device.gates:
-        program = rewrite(program, lambda _, step: [_about_main_axis(step)])
-    if WAIT in names:
-        cycle_time = cycle_time_of(device)
-        program = count_in_cycles(program, cycle_time, dt_is_cycle=cycle_time is not None)
     return defer_conditions(program) if defer and program.num_qubits else program
 
 
@@ -108,85 +110,75 @@ def _require_room(width: int, needed: int, device: Device, layout: Sequence[int]
         require_layout_fits(layout, width, device.num_qubits)
 
 
-def _place(program: Program, width: int, device: Device, options: RunOptions) -> tuple[Placed, int]:
-    """Return a program on the device's edges, and the level that it has been optimised at.
+def _placements(
+    program: Program, width: int, device: Device, options: RunOptions
+) -> list[tuple[Placed, int]]:
+    """Return each run, bound and on the device's edges, with the level that optimised it.
 
-    Its qubits beyond `width` are spares. It may still have parameters.
+    The program's qubits beyond `width` are spares.
     """
     layout, level = options.initial_layout, options.optimization_level
+    native = NativeGates.of(device)
     stays = False
     if program.num_qubits == width:
         home = range(width) if layout is None else layout
-        footprint = Footprint(program, home)
-        if not level and footprint.fits(device, options.stand_ins.union(device.gates)):
+        physical = on_physical_qubits(program, home, device.num_qubits)
+        stays = native.lies_on_edges(physical)
+        if stays and not level:
             places = (*home, *sorted(set(range(device.num_qubits)).difference(home)))
-            physical = on_physical_qubits(program, home, device.num_qubits)
-            return Placed(physical, Layout(width, places, places, earlier=program.layout)), 0
-        stays = footprint.lies_on_edges(device)
-        if stays and device.edges:
-            layout = home
-
-    from cqasm_bridge.compiler.routing import route  # Loads Qiskit.
+            unmoved = Layout(width, places, places, earlier=program.layout)
+            if options.sweep:
+                physical = translate(physical, native)
+            return [(Placed(run, unmoved), 0) for run in options.swept([physical], Program.bind)]
+        if device.edges:  # The transpiler's own gates for a wider one may need routing.
+            stays = stays and all(
+                len(s.qubits) <= 2 for s in physical.instructions if s.name in GATES
+            )
+            layout = home if stays else layout
 
     level = DEFAULT_LEVEL if level is None else level
-    routed = route(program, device, level, layout, options.placement_seed, stays=stays)
-    initial = routed.layout.initial
-    inits = [
-        Instruction(INIT, (initial[s.qubits[0]],)) for s in program.instructions if s.name == INIT
-    ]
-    physical = extended(
-        measure_last(count_in_cycles(routed.program, dt_is_cycle=True)), before=inits
-    )
-    spares = tuple(range(width, program.num_qubits))
-    whole = routed.layout._replace(width=width, spares=spares, earlier=program.layout)
-    return Placed(physical, whole), level
+    if level and program.parameters and "Rn" not in device.gates:
+        program = rewrite(program, lambda _, step: [_about_main_axis(step)])
+
+    def routed(program: Program) -> Placed:
+        from cqasm_bridge.compiler.routing import route  # Loads Qiskit.
+
+        program = _in_cycles(program, device)
+        placed = route(program, device, level, layout, options.placement_seed, stays=stays)
+        initial = placed.layout.initial
+        inits = [
+            s._replace(qubits=(initial[s.qubits[0]],))
+            for s in program.instructions
+            if s.name == INIT
+        ]
+        physical = measure_last(count_in_cycles(placed.program, dt_is_cycle=True))
+        spares = tuple(range(width, program.num_qubits))
+        whole = placed.layout._replace(width=width, spares=spares, earlier=program.layout)
+        return Placed(extended(physical, before=inits), whole)
+
+    if level == 0:  # Routing does not depend on angles, so each point gets the same SWAPs.
+        runs = options.swept([translate(program, NativeGates(native.names))], Program.bind)
+        return [(routed(run), 0) for run in runs]
+    return [(placed, level) for placed in options.converted([program], routed)]
+
+
+def _in_cycles(program: Program, device: Device) -> Program:
+    return count_in_cycles(program, device.cycle_time, dt_is_cycle=device.cycle_time is not None)
 
 
 def _finish(placed: Placed, device: Device, level: int) -> Compiled:
     """Put a bound, placed program in the device's gates, each along the direction of its edge."""
-    gates = GateSet(frozenset(GATES.keys() & device.gates), modifiers=False)
-    try:
-        program = lower_gates(_directed(placed.program, device, gates), gates, cancel=level > 0)
-    except CqasmError as error:  # Its place is in the routed program, which the user has not seen.
-        raise CqasmError(
-            f"cannot compile for {device.name}: {error.message}", hint=error.hint
-        ) from None
-    if level > 0:
-        program = measure_last(shorten_clifford_runs(program, gates.names))
+    native, program = NativeGates.of(device), placed.program
+    if level == 0:
+        program = translate(_in_cycles(program, device), native)
+    else:
+        try:
+            program = lower_gates(along_edges(program, native), native.gate_set)
+        except CqasmError as error:  # Its place is in the routed program, which nobody has seen.
+            raise CqasmError(
+                f"cannot compile for {device.name}: {error.message}", hint=error.hint
+            ) from None
+        program = measure_last(shorten_clifford_runs(program, native.names))
     text = printer_for(program).program(program.instructions)
     program = replace(program, global_phase=0.0, layout=placed.layout, qiskit_parameters=())
     return Compiled(program, placed.layout, text=text, device=device)
-
-
-def _directed(program: Program, device: Device, gates: GateSet) -> Program:
-    """Turn each two-qubit gate so that, once lowered, it runs along an edge."""
-    edges = set(device.edges or ())
-    if all(edge[::-1] in edges for edge in edges):
-        return program
-
-    @cache
-    def is_reversed(name: str) -> bool:
-        """Whether lowering gives gates from the second operand to the first."""
-        alone = Fragment([Instruction(name, (0, 1))]).program([Register("q", 2)])
-        return (1, 0) in {step.qubits for step in lower_gates(alone, gates).instructions}
-
-    def directed(_: int, step: Instruction) -> list[Instruction]:
-        if step.name not in GATES or len(step.qubits) == 1:
-            return [step]
-        first, second = step.qubits
-        if (first, second) in edges and (second, first) in edges:
-            return [step]
-        along = (
-            (second, first)
-            if step.name not in gates.names and is_reversed(step.name)
-            else step.qubits
-        )
-        if along in edges:
-            return [step]
-        turned = step._replace(qubits=(second, first))
-        if step.name != "CNOT":  # The others are symmetric.
-            return [turned]
-        frame = [Instruction("H", (qubit,)) for qubit in step.qubits]
-        return [*frame, turned, *frame]
-
-    return rewrite(program, directed)

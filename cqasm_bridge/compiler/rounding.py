@@ -10,6 +10,7 @@ from cqasm_bridge.devices.device import Device
 from cqasm_bridge.errors import CqasmError, warn
 from cqasm_bridge.ir.instruction import Instruction
 from cqasm_bridge.ir.program import Program, rewrite
+from cqasm_bridge.ir.resolution import resolve
 from cqasm_bridge.ir.usage import active_qubits
 from cqasm_bridge.passes.pipelines import for_ideal_simulator
 from cqasm_bridge.simulator.outcomes import distribution
@@ -30,6 +31,7 @@ def with_rounded_angles(program: Program, step: float) -> Program:
     """Return the program that a device with this step runs."""
 
     def rounded(_: int, gate: Instruction) -> list[Instruction]:
+        gate = _by_angle(gate)
         params = list(gate.params)
         for place in _ANGLES.get(gate.name, ()):
             params[place] -= math.remainder(params[place], step)
@@ -76,9 +78,15 @@ def warn_of_rounding(programs: Sequence[Program], device: Device) -> None:
         work_left -= _work(programs[index])
 
 
+def _by_angle(gate: Instruction) -> Instruction:
+    """Return `CRk`, whose parameter is no angle, as the `CR` that it is."""
+    return gate._replace(name="CR", params=resolve(gate).params) if gate.name == "CRk" else gate
+
+
 def _roundings(program: Program, step: float) -> Iterator[float]:
     for gate in program.instructions:
         if gate.params:
+            gate = _by_angle(gate)
             for place in _ANGLES.get(gate.name, ()):
                 yield abs(math.remainder(gate.params[place], step))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
 import math
 import os
@@ -9,7 +10,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from cqasm_bridge.devices.device import Device
+from cqasm_bridge.devices.device import Device, is_tuna
 from cqasm_bridge.errors import CqasmError, did_you_mean, quote, reported_as
 from cqasm_bridge.files import FilePath, file_name, read_bytes
 from cqasm_bridge.ir.gate_lists import LISTED_NAMES
@@ -21,14 +22,14 @@ DESCRIBED_ON = "2026-10-16"
 _TUNA_GATES = (
     "I X Y Z H S Sdag T Tdag X90 mX90 Y90 mY90 Rx Ry Rz CZ init measure reset barrier wait"
 )
-_TUNA_ANGLE_STEP, _TUNA_CYCLE_TIME = math.pi / 36, 20e-9
+_TUNA_ANGLE_STEP = math.pi / 36
 _TUNA_EDGES = {
     5: "0-2 1-2 2-3 2-4",
     9: "0-1 0-2 1-3 1-4 2-4 2-5 3-6 4-6 4-7 5-7 6-8 7-8",
     17: "0-1 0-2 1-4 2-4 2-5 3-5 3-6 4-7 4-8 5-8 5-9 6-9 7-10 7-11 8-11 8-12 9-12 10-13 11-13 "
     "11-14 12-14 12-15 14-16 15-16",
 }
-_FIELDS = ("name", "num_qubits", "gates", "edges", "angle_step", "max_shots")
+_FIELDS = [field.name for field in dataclasses.fields(Device)]
 
 
 @cache
@@ -69,19 +70,10 @@ def from_backend_type(fields: Mapping[str, Any]) -> Device:
         fields["name"],
         fields["nqubits"],
         [by_lower_case.get(str(name).lower()) for name in fields["gateset"]],
-        fields["topology"],
-        angle_step=_TUNA_ANGLE_STEP if _is_tuna(fields["name"]) else None,
+        fields["topology"] or None,
+        angle_step=_TUNA_ANGLE_STEP if is_tuna(str(fields["name"])) else None,
         max_shots=fields.get("max_number_of_shots") or None,
     )
-
-
-def cycle_time_of(device: Device) -> float | None:
-    """Return the seconds in a cycle, which is then also Qiskit's `dt`, where that is known."""
-    return _TUNA_CYCLE_TIME if _is_tuna(device.name) else None
-
-
-def _is_tuna(name: object) -> bool:
-    return str(name).lower().startswith("tuna")
 
 
 def _from_file(name: str) -> Device:

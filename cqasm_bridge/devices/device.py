@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from numbers import Real
 from typing import Any
 
 from cqasm_bridge import limits
-from cqasm_bridge.errors import CqasmError, plural, printable, quote, whole_number
+from cqasm_bridge.errors import CqasmError, plural, printable, quote, warn, whole_number
+from cqasm_bridge.ir.durations import checked_cycle_time
 from cqasm_bridge.ir.gate_lists import listed_names
 from cqasm_bridge.ir.gates import GATES
 
 #: These are the same gate whichever way round their edge is listed.
 SYMMETRIC_GATES = ("CZ", "CR", "CRk", "SWAP")
+
+_TUNA_NAME = re.compile(r"tuna(?![^\W\d_])", re.IGNORECASE)
+_TUNA_CYCLE_TIME, _TUNA_DURATIONS = 20e-9, {"CZ": 3, "measure": 40}
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -30,6 +35,9 @@ class Device:
             any, all pairs can.
         angle_step: The radians to which it rounds the angle of a rotation.
         max_shots: The most shots in one job.
+        cycle_time: The seconds in one cycle of `wait`. Without it, a device that is named as
+            QuTech's Tuna chips are, such as "Tuna-9", gets their cycle and their durations.
+        durations: The cycles that each gate, `measure` or `reset` takes. The default is one.
     """
 
     name: str
@@ -38,6 +46,8 @@ class Device:
     edges: tuple[tuple[int, int], ...] | None
     angle_step: float | None
     max_shots: int | None
+    cycle_time: float | None
+    durations: dict[str, int] | None = field(hash=False)
 
     def __init__(
         self,
@@ -48,6 +58,8 @@ class Device:
         *,
         angle_step: float | None = None,
         max_shots: int | None = None,
+        cycle_time: float | None = None,
+        durations: Mapping[str, int] | None = None,
     ) -> None:
         if not isinstance(name, str) or not name:
             raise CqasmError(f"a device's name must be text, not {quote(name)}")
@@ -59,7 +71,10 @@ class Device:
         is_real = isinstance(angle_step, Real) and not isinstance(angle_step, bool)
         if angle_step is not None and not (is_real and 0 < angle_step < math.tau):
             raise CqasmError(f"angle_step must be between 0 and 2π, not {quote(angle_step)}")
-        pairs = () if edges is None else (_edge(edge, width) for edge in _listed("edges", edges))
+        pairs = [] if edges is None else [_edge(edge, width) for edge in _listed("edges", edges)]
+        cycles = {} if durations is None else _durations(durations)
+        if cycle_time is None and is_tuna(name):
+            cycle_time, cycles = _TUNA_CYCLE_TIME, _TUNA_DURATIONS | cycles
         vars(self).update(
             name=name,
             num_qubits=width,
@@ -67,7 +82,14 @@ class Device:
             edges=tuple(sorted(set(pairs))) or None,
             angle_step=None if angle_step is None else float(angle_step),
             max_shots=None if max_shots is None else whole_number("max_shots", max_shots, 1),
+            cycle_time=checked_cycle_time(cycle_time),
+            durations=cycles or None,
         )
+        if edges is not None and not pairs and width > 1:
+            warn(
+                f"{name} has an empty list of edges, which means that all pairs are connected; "
+                "leave the edges out to say so"
+            )
 
     def to_dict(self) -> dict[str, Any]:
         """Return the description as plain data, as a device's JSON file holds it."""
@@ -84,6 +106,16 @@ def undirected_edges(device: Device) -> list[tuple[int, int]]:
     return sorted({(min(edge), max(edge)) for edge in device.edges or ()})
 
 
+def is_tuna(name: str) -> bool:
+    """Tell whether a name is that of a Tuna chip, as "Tuna-9" is and "tunable" is not."""
+    return _TUNA_NAME.match(name) is not None
+
+
+def cycles_of(device: Device, name: str) -> int:
+    """Return the cycles that a gate, `measure` or `reset` takes."""
+    return (device.durations or {}).get(name, 1)
+
+
 def has_statement(device: Device, name: str) -> bool:
     """Tell whether a device takes `measure`, `reset`, `wait`, `init` or `barrier`."""
     return name in device.gates or GATES.keys() >= set(device.gates)
@@ -93,6 +125,16 @@ def _listed(name: str, items: object) -> list[Any]:
     if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
         raise CqasmError(f"{name} must be a list, not {quote(items)}")
     return list(items)
+
+
+def _durations(durations: object) -> dict[str, int]:
+    if not isinstance(durations, Mapping):
+        raise CqasmError(f"durations must map gate names to cycles, not {quote(durations)}")
+    return {
+        name: whole_number(f"the duration of {name}", cycles, 0)
+        for listed, cycles in durations.items()
+        for name in listed_names([listed], "the device's durations")
+    }
 
 
 def _edge(edge: object, width: int) -> tuple[int, int]:

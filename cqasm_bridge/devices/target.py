@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from qiskit.transpiler import QubitProperties
 from collections.abc import Collection
 
 from qiskit.circuit.library import get_standard_gate_name_mapping
-from qiskit.transpiler import Target
+from qiskit.transpiler import InstructionProperties, Target
 
-from cqasm_bridge.devices.catalogue import cycle_time_of
-from cqasm_bridge.devices.device import SYMMETRIC_GATES, Device, has_statement, undirected_edges
+from cqasm_bridge.devices.device import (
+    SYMMETRIC_GATES,
+    Device,
+    cycles_of,
+    has_statement,
+    undirected_edges,
+)
 from cqasm_bridge.ir.gates import GATES
 from cqasm_bridge.ir.instruction import MEASURE, RESET, WAIT
 
@@ -27,15 +33,25 @@ def routing_target(device: Device) -> Target:
 
 
 def device_target(device: Device) -> Target:
-    """Return the device as it is, but for its `stand_ins`."""
-    gates = stand_ins(device).union(GATES.keys() & device.gates)
+    """Return the device as it is, with the gates that Qiskit needs beside its own."""
+    gates = _stand_ins(device).union(GATES.keys() & device.gates)
     statements = [name for name in _STATEMENTS if has_statement(device, name)]
     target = _target(device, gates, statements, both_ways=SYMMETRIC_GATES)
-    target.dt = cycle_time_of(device)
+    target.dt = device.cycle_time
+    if device.cycle_time is not None:
+        # Aer cannot model a backend with durations unless each qubit has this record.
+        target.qubit_properties = [QubitProperties() for _ in range(device.num_qubits)]
+        for name, theirs in _qiskit_names(gates, statements).items():
+            if name != WAIT and theirs in target:
+                seconds = cycles_of(device, name) * device.cycle_time
+                for qubits in target[theirs]:
+                    # Aer cannot model a backend whose measurement has a duration and no error.
+                    properties = InstructionProperties(seconds, 0.0 if name == MEASURE else None)
+                    target.update_instruction_properties(theirs, qubits, properties)
     return target
 
 
-def stand_ins(device: Device) -> frozenset[str]:
+def _stand_ins(device: Device) -> frozenset[str]:
     """Return the gates that Qiskit needs beside the device's own, to translate into those."""
     own, needed = set(device.gates), set()
     if not any(names <= own for names in _COMPLETE):
@@ -45,13 +61,20 @@ def stand_ins(device: Device) -> frozenset[str]:
     return frozenset(needed)
 
 
+def _qiskit_names(gates: Collection[str], statements: Collection[str]) -> dict[str, str]:
+    """Return Qiskit's name for those that it has. Of two synonyms, the usual one comes last."""
+    names = {name: gate.qiskit for name, gate in reversed(GATES.items()) if name in gates}
+    known = {name: theirs for name, theirs in names.items() if theirs}
+    return known | {name: _STATEMENTS[name] for name in statements}
+
+
 def _target(
     device: Device,
     gates: Collection[str],
     statements: Collection[str],
     both_ways: Collection[str],
 ) -> Target:
-    ours = {GATES[name].qiskit: name for name in gates} | {_STATEMENTS[s]: s for s in statements}
+    ours = {theirs: name for name, theirs in _qiskit_names(gates, statements).items()}
     pairs = [pair for edge in undirected_edges(device) for pair in (edge, edge[::-1])]
     target = Target(num_qubits=device.num_qubits)
     for name, operation in get_standard_gate_name_mapping().items():

@@ -5,7 +5,6 @@ from __future__ import annotations
 import keyword
 from typing import Any
 
-from cqasm_bridge.api.converting import to_qiskit
 from cqasm_bridge.errors import CqasmError, quote
 from cqasm_bridge.readers.dispatch import loads
 
@@ -18,6 +17,8 @@ def load_ipython_extension(shell: Any) -> None:
     from IPython.core.error import UsageError
     from IPython.display import display
 
+    from cqasm_bridge.qiskit_interop.exporter import export_circuit
+
     def cqasm(line: str, cell: str) -> None:
         """%%cqasm [NAME]: read the cell as cQASM, bind it to NAME (or `program`), and draw it."""
         name = line.strip() or "program"
@@ -28,6 +29,6 @@ def load_ipython_extension(shell: Any) -> None:
         except CqasmError as error:
             raise UsageError(str(error)) from None
         is_small = 0 < program.num_qubits <= 64 and len(program.instructions) <= _MOST_DRAWN
-        display(to_qiskit(program).draw("text") if is_small else program)
+        display(export_circuit(program).draw("text") if is_small else program)
 
     shell.register_magic_function(cqasm, "cell", "cqasm")

@@ -28,6 +28,7 @@ from cqasm_bridge.formats.openqasm import (
 from cqasm_bridge.ir.cases import cases
 from cqasm_bridge.ir.conditions import Condition, bits_of
 from cqasm_bridge.ir.program import Program
+from cqasm_bridge.passes.durations import warn_of_cycles_as_dt
 from cqasm_bridge.qiskit_interop.conditions import to_qiskit_condition
 from cqasm_bridge.qiskit_interop.exporter import export_circuit
 
@@ -90,6 +91,8 @@ def _read_plain(text: str) -> QuantumCircuit:
 
 def write(program: Program, cycle_time: float | None) -> bytes:
     """Return a program as OpenQASM 3."""
+    if cycle_time is None:
+        warn_of_cycles_as_dt(program, "--cycle-time")
     program, names = anonymous(program)
     circuit = rebuild_branches(export_circuit(program, cycle_time), _write_branch)
     hidden = {

@@ -25,7 +25,8 @@ from cqasm_bridge.ir.conditions import ALWAYS, NEVER
 from cqasm_bridge.ir.parameters import Angle, in_order, is_symbolic, symbol
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.qiskit_interop.conditions import to_qiskit_condition
-from cqasm_bridge.qiskit_interop.parameters import ParameterExporter
+from cqasm_bridge.qiskit_interop.parameters import ParameterExporter, has_unbound
+from cqasm_bridge.qiskit_interop.registers import PHYSICAL_KEY
 from cqasm_bridge.qiskit_interop.standard import gate_object, standard_name
 
 _SAME_NAMES = "p x y z h s sdg t tdg sx rx ry rz cx cy cz cp crx cry crz ch swap ccx cswap cu id"
@@ -100,12 +101,11 @@ class _Reader:
         self._inputs, self._angle = inputs, parameters.angle
         self._gates = {"U": _Gate("u", 3, 1)}
         self._built: dict[tuple[str, tuple[Angle, ...]], qc.Gate] = {}
-        self._is_physical = False
         self._size, self._laps = 0, 1
 
     def use_physical_qubits(self, indices: Sequence[int]) -> None:
         limits.require("qubits", max(indices) + 1)
-        self._is_physical = True
+        self.circuit.metadata[PHYSICAL_KEY] = True
         self.circuit.add_bits([qc.Qubit() for _ in range(max(indices) + 1)])
         self.values.names |= {f"${i}": Wires("qubit", [i], is_array=False) for i in indices}
 
@@ -131,7 +131,7 @@ class _Reader:
                 gate = _Gate(node, len(node.arguments), len(node.qubits), max(size, 1))
                 self._define_gate(node.name.name, gate)
             case ast.QubitDeclaration():
-                if self._is_physical:
+                if PHYSICAL_KEY in self.circuit.metadata:
                     raise CqasmError("declared qubits cannot stand beside physical ones")
                 self._add_register("qubit", node.qubit.name, node.size)
             case ast.ClassicalDeclaration(type=ast.BitType() as kind, init_expression=start):
@@ -286,7 +286,7 @@ class _Reader:
             exponent = self.values.angle(argument)
             if is_symbolic(exponent):
                 raise CqasmError("the exponent of 'pow' must be a constant")
-            if exponent.is_integer() and standard_name(gate) and not gate.is_parameterized():
+            if exponent.is_integer() and standard_name(gate) and not has_unbound(gate):
                 return gate.power(int(exponent))  # One gate, not that many.
             return qc.AnnotatedOperation(gate, qc.PowerModifier(exponent))
         count = 1 if argument is None else self.values.integer(argument)

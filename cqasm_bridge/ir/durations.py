@@ -1,12 +1,15 @@
 """The length of a wait. A plain integer counts cycles; a circuit's delay keeps its own unit.
 
-Each kind is a number, and compares as one: a unit takes no part in `==`.
+Each kind is a number, and compares as one: a unit takes no part in `==`. A length that is still
+unbound is an expression. Unless that counts cycles, a second parameter is one of what it counts.
 """
 
 from __future__ import annotations
 
 import math
+import sys
 from numbers import Real
+from typing import cast
 
 from cqasm_bridge.errors import CqasmError
 
@@ -51,9 +54,10 @@ def checked_cycle_time(cycle_time: object) -> float | None:
     """Return the `cycle_time` argument as seconds, or None."""
     if cycle_time is None:
         return None
-    if not isinstance(cycle_time, Real) or not 0 < float(cycle_time) < math.inf:
+    is_number = isinstance(cycle_time, Real) and not isinstance(cycle_time, bool)
+    if not is_number or not 0 < cast(float, cycle_time) <= sys.float_info.max:
         raise CqasmError(f"cycle_time must be a positive number of seconds, not {cycle_time!r}")
-    return float(cycle_time)
+    return float(cast(float, cycle_time))
 
 
 def rounded_up(steps: float) -> int:
@@ -61,11 +65,14 @@ def rounded_up(steps: float) -> int:
     return math.ceil(round(steps, 6))
 
 
-def checked_cycles(value: float) -> int:
-    """Return the value that a parameter gave to the length of a wait."""
+def bound_length(value: float, unit: float = 1) -> float:
+    """Return the length of a wait, once a parameter has said how many of its unit it lasts."""
+    if isinstance(unit, Seconds):
+        return length_of(value * unit, None)
     if not 0 <= value < 2**63 or abs(value - round(value)) > 1e-6:
-        raise CqasmError(f"a wait lasts a whole number of cycles, not {value:g}")
-    return round(value)
+        name = "dt" if isinstance(unit, Ticks) else "cycles"
+        raise CqasmError(f"a wait lasts a whole number of {name}, not {value:g}")
+    return type(unit)(round(value))
 
 
 def whole_cycles(seconds: float, cycle_time: float | None) -> int:

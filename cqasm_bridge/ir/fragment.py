@@ -12,7 +12,7 @@ from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.ir.conditions import ALWAYS, NEVER, Condition, both, rewritten
 from cqasm_bridge.ir.gates import GATES, Action, phase_shift
-from cqasm_bridge.ir.instruction import BARRIER, WAIT, Instruction, has_symbols
+from cqasm_bridge.ir.instruction import BARRIER, Instruction, has_symbols
 from cqasm_bridge.ir.interactions import decompose_interaction
 from cqasm_bridge.ir.parameters import Angle, is_symbolic
 from cqasm_bridge.ir.program import Program
@@ -102,8 +102,8 @@ class Fragment:
         placed: dict[int, Instruction] = {}
         for key, step in dict(zip(map(id, steps), steps, strict=True)).items():
             moved = _placed(step, qubits, bits, condition)
-            # Equal waits can differ in their unit.
-            placed[key] = moved if moved.name == WAIT else shared.setdefault(moved, moved)
+            # Equal waits can differ in their unit, and equal measurements in their variant.
+            placed[key] = shared.setdefault(moved, moved) if moved.name in GATES else moved
         if any(step.condition == NEVER for step in placed.values()):
             steps = [step for step in steps if placed[id(step)].condition != NEVER]
         self.instructions += map(placed.__getitem__, map(id, steps))

@@ -254,6 +254,9 @@ GATES: dict[str, Gate] = {gate.name: gate for gate in _TABLE}
 #: The rotations about X, Y and Z.
 AXIS_GATES: dict[str, Axis] = {"Rx": X_AXIS, "Ry": Y_AXIS, "Rz": Z_AXIS}
 
+#: The gates about Z. A chip does them by shifting the phase of later pulses, and plays none.
+Z_ROTATIONS = frozenset({"Z", "S", "Sdag", "T", "Tdag", "Z90", "mZ90", "Rz"})
+
 #: Our name for each Qiskit gate that differs in name only. The first of two synonyms wins.
 QISKIT_NAMES = {gate.qiskit: gate.name for gate in reversed(_TABLE) if gate.qiskit}
 

@@ -30,6 +30,23 @@ NAMED_AXES: dict[str, tuple[float, ...]] = {
 }
 
 
+class Variant(str):
+    """The name `measure` or `reset`, which also says which of a device's kinds was meant.
+
+    It is equal to the plain name, and only a device that has that kind tells them apart.
+    """
+
+    #: The device's name for the instruction, such as IBM's `measure_2`.
+    kind: str
+
+    @staticmethod
+    def of(name: str, kind: str) -> Variant:
+        """Return the name, marked with a kind."""
+        variant = Variant(name)
+        variant.kind = kind
+        return variant
+
+
 class Modifier(NamedTuple):
     """`inv`, `ctrl`, or `pow` with its exponent."""
 

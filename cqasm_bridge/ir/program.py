@@ -10,7 +10,7 @@ from operator import attrgetter, itemgetter
 from typing import Any
 
 from cqasm_bridge.errors import CqasmError, place, plural, printable
-from cqasm_bridge.ir.durations import checked_cycles
+from cqasm_bridge.ir.durations import bound_length
 from cqasm_bridge.ir.instruction import WAIT, Instruction, Modifier, make_instruction
 from cqasm_bridge.ir.layout import Layout
 from cqasm_bridge.ir.parameters import Angle, checked_values, evaluate, is_symbolic, listing
@@ -40,6 +40,7 @@ class Program:
             the original.
         qiskit_parameters: The user's own `Parameter` objects, which Qiskit tells apart by more
             than their names.
+        is_physical: Whether its source named a device's own qubits, as OpenQASM's `$3` does.
     """
 
     qubit_registers: tuple[Register, ...] = ()
@@ -52,6 +53,7 @@ class Program:
     layout: Layout | None = field(default=None, compare=False)
     parameters: tuple[str, ...] = ()
     qiskit_parameters: tuple[Any, ...] = field(default=(), compare=False)
+    is_physical: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         names = [name for name, _ in (*self.qubit_registers, *self.bit_registers)]
@@ -90,7 +92,7 @@ class Program:
                 try:
                     params = tuple([bound(param) for param in params])
                     if name == WAIT and type(params[0]) is float:
-                        params = (checked_cycles(params[0]),)
+                        params = (bound_length(*params),)
                     modifiers = tuple([Modifier(kind, bound(power)) for kind, power in modifiers])
                 except CqasmError as error:
                     raise error_at(self, index, error.message) from None
@@ -151,13 +153,18 @@ def error_at(program: Program, index: int, message: str, hint: str | None = None
 
 def require_bound(program: Program) -> Program:
     """Return the program, or name the parameters that are still unbound."""
-    if program.parameters:
+    require_values(program.parameters, program._file)
+    return program
+
+
+def require_values(unbound: Sequence[str], file: str | None = None) -> None:
+    """Name the parameters that are still unbound, if there are any."""
+    if unbound:
         raise CqasmError(
-            f"the program has unbound parameters: {listing(program.parameters)}",
-            file=program._file,
+            f"the program has unbound parameters: {listing(unbound)}",
+            file=file,
             hint="give them values with Program.bind, run(parameters=...) or --set NAME=VALUE",
         )
-    return program
 
 
 def rewrite(

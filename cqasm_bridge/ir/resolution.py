@@ -6,6 +6,7 @@ Frameworks disagree on the branch cut of a power, so a chain is resolved here an
 from __future__ import annotations
 
 import cmath
+import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
@@ -13,7 +14,7 @@ from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.ir.gates import AXIS_GATES, GATES, Action
 from cqasm_bridge.ir.instruction import CTRL, INV, Instruction, Modifier
 from cqasm_bridge.ir.parameters import is_symbolic, scaled
-from cqasm_bridge.ir.rotation import ROUNDING, Matrix, Rotation, vanishes
+from cqasm_bridge.ir.rotation import ROUNDING, Matrix, Rotation, vanishes, wrap_angle
 
 
 def resolve(instruction: Instruction) -> Action:
@@ -62,10 +63,12 @@ def matrix_of(action: Action) -> Matrix:
 
 def action_of(rotation: Rotation, controls: int = 0) -> Action:
     """Name a rotation: a fixed gate if one equals it, else Rx, Ry or Rz, else Rn."""
-    entries = () if rotation.is_symbolic else rotation.entries()
-    name, exact = _FIXED.get(_rounded(entries), ("", ()))
-    if name and all(abs(a - b) < ROUNDING for a, b in zip(entries, exact, strict=True)):
-        return Action(controls, name)
+    # Every fixed gate turns by eighths of a turn.
+    if not rotation.is_symbolic and abs(math.sin(4 * wrap_angle(rotation.angle))) < 1e-9:
+        entries = rotation.entries()
+        name, exact = _FIXED.get(_rounded(entries), ("", ()))
+        if name and all(abs(a - b) < ROUNDING for a, b in zip(entries, exact, strict=True)):
+            return Action(controls, name)
     axis, angle, phase = rotation
     if angle == 0:
         return Action(controls, "I", (), phase)

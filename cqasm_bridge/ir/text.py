@@ -120,6 +120,9 @@ class Printer:
         if name == WAIT and isinstance(params[0], Ticks | Seconds):
             unit = "dt" if isinstance(params[0], Ticks) else "s"
             return f"wait({params[0]} {unit}) {self._operands(qubits)}"
+        if name == WAIT and len(params) > 1:
+            unit = "dt" if isinstance(params[1], Ticks) else f"* {params[1]} s"
+            return f"wait(({params[0]}) {unit}) {self._operands(qubits)}"
         if name == FLIP:
             return f"not {self._bits[bits[0]]}"
         if name == MEASURE:

@@ -5,7 +5,17 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 
 from cqasm_bridge.ir.conditions import bits_of
-from cqasm_bridge.ir.instruction import BARRIER, FLIP, INIT, MEASURE, PASSIVE, RESET, Instruction
+from cqasm_bridge.ir.instruction import (
+    BARRIER,
+    FLIP,
+    INIT,
+    MEASURE,
+    PASSIVE,
+    RESET,
+    WAIT,
+    Instruction,
+    has_symbols,
+)
 from cqasm_bridge.ir.program import Program, names_in
 
 
@@ -56,3 +66,9 @@ def is_dynamic(program: Program) -> bool:
         step.condition or (step.name in (MEASURE, RESET, FLIP) and index not in final)
         for index, step in enumerate(program.instructions)
     )
+
+
+def has_unbound_waits(program: Program) -> bool:
+    """Tell whether the length of a wait depends on a parameter."""
+    steps = program.instructions if program.parameters else ()
+    return any(step.name == WAIT and has_symbols(step) for step in steps)

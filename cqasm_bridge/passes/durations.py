@@ -5,7 +5,7 @@ from __future__ import annotations
 from cqasm_bridge.errors import CqasmError, warn
 from cqasm_bridge.ir.durations import Seconds, Ticks, rounded_up, seconds_of, whole_cycles
 from cqasm_bridge.ir.instruction import WAIT, Instruction
-from cqasm_bridge.ir.program import Program, error_at, place_of, rewrite
+from cqasm_bridge.ir.program import Program, error_at, names_in, place_of, rewrite
 
 
 def count_in_cycles(
@@ -15,6 +15,8 @@ def count_in_cycles(
 
     `cycle_time` is a device's, to whose cycles a length in seconds is rounded up.
     """
+    if WAIT not in names_in(program):
+        return program
     units = {type(step.params[0]) for step in program.instructions if step.name == WAIT}
     if units <= {int}:
         return program
@@ -52,3 +54,17 @@ def require_no_seconds(program: Program, cycle_time: float | None, holder: str) 
         if instruction.name == WAIT and seconds_of(instruction.params[0], cycle_time):
             message = f"{holder} holds a delay in dt only, not in seconds"
             raise error_at(program, index, message, "OpenQASM 3 and Cirq JSON hold seconds")
+
+
+def warn_of_cycles_as_dt(program: Program, option: str) -> None:
+    """Warn if a wait in cycles is about to become as many `dt`. `option` gives the cycle time."""
+    if WAIT not in names_in(program):
+        return
+    for index, step in enumerate(program.instructions):
+        if step.name == WAIT and type(step.params[0]) is int and step.params[0]:
+            warn(
+                "wait(n) becomes a delay of n dt, which is n cycles on Quantum Inspire, but up to "
+                f"160 times too short on an IBM device; give the seconds in a cycle with {option}",
+                place_of(program, index),
+            )
+            return

@@ -46,11 +46,8 @@ class GateSet:
         )
 
 
-def lower_gates(program: Program, gates: GateSet, *, cancel: bool = True) -> Program:
-    """Return an equal program, phase included, in the gate set. It has no conditions.
-
-    Without `cancel`, what one gate becomes is not merged with what the next one does.
-    """
+def lower_gates(program: Program, gates: GateSet) -> Program:
+    """Return an equal program, phase included, in the gate set. It has no conditions."""
     modified = filter(attrgetter("modifiers"), program.instructions)
     if names_in(program).isdisjoint(GATES.keys() - gates.names) and all(map(gates.has, modified)):
         return program
@@ -61,14 +58,20 @@ def lower_gates(program: Program, gates: GateSet, *, cancel: bool = True) -> Pro
             lowering.add(instruction)
         except CqasmError as error:
             raise error_at(program, index, error.message, error.hint) from None
-        if not cancel:
-            output.seal(instruction.qubits)
         if len(output.slots) > most and sum(map(len, output.slots)) > most:
             raise limits.refusal("instructions", "the text")
     instructions = tuple(output.instructions())
     limits.require("instructions", len(instructions), "the text")
     phase = wrap_angle(wrap_angle(program.global_phase) + wrap_angle(output.phase))
     return replace(program, instructions=instructions, global_phase=phase, _lines=())
+
+
+def lowered(gates: Sequence[Instruction], names: frozenset[str]) -> list[Instruction]:
+    """Return a few gates in others, up to a global phase."""
+    lowering = _Lowering(GateSet(names, modifiers=False))
+    for gate in gates:
+        lowering.add(gate)
+    return lowering.output.instructions()
 
 
 class _Recipe(NamedTuple):

@@ -9,6 +9,7 @@ import numpy as np
 from qiskit.circuit import CircuitInstruction, ControlFlowOp, Gate, QuantumCircuit
 from qiskit.quantum_info import Clifford
 
+from cqasm_bridge.qiskit_interop.parameters import has_unbound
 from cqasm_bridge.qiskit_interop.private import append
 from cqasm_bridge.simulator.matching import is_clifford
 
@@ -43,7 +44,7 @@ def decompose_cliffords(
 
 
 def _steps_of(gate: Gate) -> list[tuple[Gate, list[int]]] | None:
-    if gate.num_qubits > 3 or not hasattr(gate, "__array__") or gate.is_parameterized():
+    if gate.num_qubits > 3 or not hasattr(gate, "__array__") or has_unbound(gate):
         return None
     return _clifford_steps(gate.to_matrix().tobytes())
 

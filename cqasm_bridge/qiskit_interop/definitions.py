@@ -34,22 +34,30 @@ def definition_of(operation: Operation) -> QuantumCircuit | None:
     definition = getattr(operation, "definition", None)
     if definition is not None or has_matrix(operation):
         return definition
-    return _hardware_steps(operation) or _high_level_synthesis(operation)
+    return _hardware_definition(operation) or _high_level_synthesis(operation)
 
 
-def _hardware_steps(operation: Operation) -> QuantumCircuit | None:
+def hardware_steps(operation: Operation) -> tuple[str, ...]:
+    """Return what a device's own kind of measurement or reset does, or nothing for any other."""
     if isinstance(operation, Gate) or not isinstance(operation, Instruction):
-        return None
+        return ()
     for (prefix, num_clbits), steps in _HARDWARE_STEPS.items():
         fits = (operation.num_qubits, operation.num_clbits) == (1, num_clbits)
-        if fits and operation.name.startswith(prefix):
-            circuit = QuantumCircuit(1, num_clbits)
-            if "measure" in steps:
-                circuit.measure(0, 0)
-            if "reset" in steps:
-                circuit.reset(0)
-            return circuit
-    return None
+        if fits and operation.name.startswith(prefix) and operation.definition is None:
+            return steps
+    return ()
+
+
+def _hardware_definition(operation: Operation) -> QuantumCircuit | None:
+    steps = hardware_steps(operation)
+    if not steps:
+        return None
+    circuit = QuantumCircuit(1, operation.num_clbits)
+    if "measure" in steps:
+        circuit.measure(0, 0)
+    if "reset" in steps:
+        circuit.reset(0)
+    return circuit
 
 
 def _weighted_sum(gate: WeightedSumGate) -> QuantumCircuit:

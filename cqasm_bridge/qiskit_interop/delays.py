@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from qiskit.circuit import CircuitInstruction, Delay, Qubit
 
 from cqasm_bridge.errors import CqasmError
-from cqasm_bridge.ir.durations import Ticks, length_of, rounded_up, seconds_of
+from cqasm_bridge.ir.durations import Seconds, Ticks, length_of, rounded_up, seconds_of
+from cqasm_bridge.ir.parameters import Angle, is_symbolic
 from cqasm_bridge.qiskit_interop.parameters import number
 
-#: Qiskit has no cycles, so `wait(n)` is n `dt`. This label tells it from a delay of the user's.
-CYCLES_LABEL = "cqasm:cycles"
+#: Qiskit has no cycles, so `wait(n)` is n `dt`, and a label tells it from a delay of the user's.
+#: Aer's noise models take a label for the instruction's name, so it has to be that name.
+_CYCLES_LABEL = "delay"
+#: The label in circuits that release d6420be and earlier made.
+_EARLIER_CYCLES_LABEL = "cqasm:cycles"
 
 _PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9, "ps": 1e12}
 
@@ -24,18 +29,27 @@ def to_delay(
         return CircuitInstruction(Delay(seconds, "s"), qubits)
     delay = Delay(int(length))
     if not isinstance(length, Ticks):
-        delay.label = CYCLES_LABEL
+        delay.label = _CYCLES_LABEL
     return CircuitInstruction(delay, qubits)
 
 
-def from_delay(instruction: CircuitInstruction, cycle_time: float | None) -> float:
-    """Return the length of the wait for a delay."""
+def from_delay(
+    instruction: CircuitInstruction,
+    cycle_time: float | None,
+    value_of: Callable[[Any], Angle] = number,
+) -> tuple[float, ...]:
+    """Return the parameters of the wait for a delay. `value_of` may leave its length unbound."""
     delay = instruction.operation
-    if delay.unit == "dt":
-        count = rounded_up(number(delay.duration))
-        if count < 0:
-            raise CqasmError(f"a delay cannot last {count} dt")
-        return count if instruction.label == CYCLES_LABEL else Ticks(count)
-    if delay.unit not in _PER_SECOND:
+    if delay.unit != "dt" and delay.unit not in _PER_SECOND:
         raise CqasmError("the delay's duration is an expression, not a number")
-    return length_of(number(delay.duration) / _PER_SECOND[delay.unit], cycle_time)
+    length = value_of(delay.duration)
+    if delay.unit != "dt":
+        if is_symbolic(length):
+            return length, Seconds(1 / _PER_SECOND[delay.unit])
+        return (length_of(length / _PER_SECOND[delay.unit], cycle_time),)
+    if is_symbolic(length):
+        return length, Ticks(1)
+    count = rounded_up(length)
+    if count < 0:
+        raise CqasmError(f"a delay cannot last {count} dt")
+    return (count if instruction.label in (_CYCLES_LABEL, _EARLIER_CYCLES_LABEL) else Ticks(count),)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import chain
 
 from qiskit.circuit import (
@@ -15,9 +15,19 @@ from qiskit.circuit import (
     Qubit,
     Reset,
 )
+from qiskit.circuit import Instruction as QiskitInstruction
 
 from cqasm_bridge.ir.gates import GATES
-from cqasm_bridge.ir.instruction import ASM, BARRIER, INIT, MEASURE, RESET, WAIT, Instruction
+from cqasm_bridge.ir.instruction import (
+    ASM,
+    BARRIER,
+    INIT,
+    MEASURE,
+    RESET,
+    WAIT,
+    Instruction,
+    Variant,
+)
 from cqasm_bridge.ir.interactions import INTERACTIONS
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.resolution import resolve
@@ -29,6 +39,7 @@ from cqasm_bridge.qiskit_interop.delays import to_delay
 from cqasm_bridge.qiskit_interop.gates import instructions_for
 from cqasm_bridge.qiskit_interop.parameters import ParameterExporter
 from cqasm_bridge.qiskit_interop.private import extend
+from cqasm_bridge.qiskit_interop.registers import PHYSICAL_KEY
 from cqasm_bridge.qiskit_interop.standard import maker
 
 _MAKERS = {name: maker(gate.qiskit) for name, gate in GATES.items() if gate.qiskit}
@@ -36,17 +47,19 @@ _FIXED_MAKERS = {name: make for name, make in _MAKERS.items() if not GATES[name]
 _MEASURE, _RESET = CircuitInstruction(Measure()), CircuitInstruction(Reset())
 
 
-def export_circuit(program: Program, cycle_time: float | None = None) -> QuantumCircuit:
-    """Return the program as a Qiskit circuit."""
-    return _Exporter(
-        split_symbolic_gates(for_frameworks(program), keep_u=True), cycle_time
-    ).finish()
+def export_circuit(
+    program: Program, cycle_time: float | None = None, variants: Collection[str] = ()
+) -> QuantumCircuit:
+    """Return the program as a Qiskit circuit, with these of a device's kinds of measurement."""
+    program = split_symbolic_gates(for_frameworks(program), keep_u=True)
+    return _Exporter(program, cycle_time, variants).finish()
 
 
 class _Exporter:
-    def __init__(self, program: Program, cycle_time: float | None) -> None:
+    def __init__(self, program: Program, cycle_time: float | None, variants: Collection[str]):
         self._program = program
         self._cycle_time = cycle_time
+        self._variants = variants
         self._phase = PhaseSum(program.global_phase)
         self._parameters = ParameterExporter(program)
         self._circuit = QuantumCircuit(
@@ -73,6 +86,8 @@ class _Exporter:
             self._circuit.global_phase = self._parameters.angle(phase)
         if self._program.parameters:
             self._parameters.finish(self._circuit)
+        if self._program.is_physical:
+            self._circuit.metadata[PHYSICAL_KEY] = True
         return self._circuit
 
     def _unconditional(self, instructions: Iterator[Instruction]) -> Iterator[CircuitInstruction]:
@@ -94,6 +109,8 @@ class _Exporter:
                     yield make((wires[qubits[0]], wires[qubits[1]]), params)
                 else:
                     yield make((wires[qubits[0]], wires[qubits[1]], wires[qubits[2]]), params)
+            elif type(name) is Variant:
+                yield from self._converted(instruction)
             elif name == MEASURE:
                 yield _MEASURE.replace(qubits=alone[qubits[0]], clbits=(clbits[bits[0]],))
             elif name == RESET:
@@ -119,6 +136,12 @@ class _Exporter:
         qubits = self._qubits if name == ASM else [self._qubits[i] for i in instruction.qubits]
         if name == INIT or not qubits:
             return []
+        if isinstance(name, Variant) and name.kind in self._variants:
+            if name == RESET and name.kind.startswith(MEASURE):
+                return []  # The measurement before it does both.
+            clbits = [self._clbits[bit] for bit in instruction.bits]
+            operation = QiskitInstruction(name.kind, 1, len(clbits), [])
+            return [CircuitInstruction(operation, qubits, clbits)]
         if name == MEASURE:
             return [CircuitInstruction(Measure(), qubits, [self._clbits[instruction.bits[0]]])]
         if name == RESET:

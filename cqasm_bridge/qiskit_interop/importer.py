@@ -39,15 +39,17 @@ from cqasm_bridge.ir.instruction import (
     RESET,
     WAIT,
     Instruction,
+    Variant,
     make_instruction,
     measurement,
 )
 from cqasm_bridge.ir.program import Program, names_in
 from cqasm_bridge.qiskit_interop.conditions import from_qiskit_condition
-from cqasm_bridge.qiskit_interop.definitions import is_snapshot
+from cqasm_bridge.qiskit_interop.definitions import hardware_steps, is_snapshot
 from cqasm_bridge.qiskit_interop.delays import from_delay
 from cqasm_bridge.qiskit_interop.operations import OperationImporter, shortened
-from cqasm_bridge.qiskit_interop.registers import layout_of, registers_of
+from cqasm_bridge.qiskit_interop.parameters import number
+from cqasm_bridge.qiskit_interop.registers import layout_of, names_physical_qubits, registers_of
 from cqasm_bridge.qiskit_interop.standard import operation_of
 
 _FIXED_STEPS = (RESET, *(name for name in QISKIT_NAMES.values() if not GATES[name].parameters))
@@ -66,13 +68,14 @@ def import_circuit(
     evolution: str = "exact",
     *,
     keep_interactions: bool = False,
+    to_run: bool = False,
 ) -> Program:
-    """Return a Qiskit circuit as a program."""
+    """Return a Qiskit circuit as a program. One that is `to_run` may have unbound delays."""
     if not isinstance(circuit, QuantumCircuit):
         raise CqasmError(f"expected a qiskit.QuantumCircuit, not {type(circuit).__name__}")
     limits.require("qubits", circuit.num_qubits, "the circuit")
     require_choice("evolution", evolution, "exact", "formula")
-    importer = _Importer(cycle_time, evolution, keep_interactions)
+    importer = _Importer(cycle_time, evolution, keep_interactions, to_run)
     program = importer.fragment(circuit).program(*registers_of(circuit))
     program = importer.operations.parameters.finish(program, circuit)
     for notice in importer.operations.notices:
@@ -83,14 +86,17 @@ def import_circuit(
             "the transpiler permuted this circuit's qubits, and cQASM cannot record that; "
             "circuit.layout.final_index_layout() says where each ends up"
         )
-    return replace(program, layout=layout)
+    return replace(program, layout=layout, is_physical=names_physical_qubits(circuit))
 
 
 class _Importer:
-    def __init__(self, cycle_time: float | None, evolution: str, keep_interactions: bool) -> None:
+    def __init__(
+        self, cycle_time: float | None, evolution: str, keep_interactions: bool, to_run: bool
+    ) -> None:
         self.operations = OperationImporter(self.fragment, evolution, keep_interactions)
         self._angle = self.operations.parameters.angle
         self._cycle_time = cycle_time
+        self._length = self._angle if to_run else number
         self._depth = 0
         # The bits that the circuit's first instructions write, and how many instructions those are.
         self._written: set[int] = set()
@@ -164,8 +170,13 @@ class _Importer:
         elif isinstance(operation, Barrier):
             fragment.instructions += [Instruction(BARRIER, qubits)] if qubits else []
         elif isinstance(operation, Delay):
-            length = from_delay(instruction, self._cycle_time)
-            fragment.instructions.append(Instruction(WAIT, qubits, (length,)))
+            length = from_delay(instruction, self._cycle_time, self._length)
+            fragment.instructions.append(Instruction(WAIT, qubits, length))
+        elif names := hardware_steps(operation):
+            for name in names:
+                written = tuple(bits) if name == MEASURE else ()
+                variant = Variant.of(name, operation.name)
+                fragment.instructions.append(Instruction(variant, qubits, bits=written))
         elif is_snapshot(operation):
             self.operations.notices[
                 f"Aer's {quote(operation.name)} has no form in cQASM, and is left out"

@@ -9,7 +9,13 @@ from dataclasses import replace
 from functools import reduce
 from typing import Any, TypeGuard
 
-from qiskit.circuit import Parameter, ParameterExpression, ParameterVector, QuantumCircuit
+from qiskit.circuit import (
+    Operation,
+    Parameter,
+    ParameterExpression,
+    ParameterVector,
+    QuantumCircuit,
+)
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, quote
@@ -178,6 +184,11 @@ class ParameterImporter:
 def is_unbound(value: object) -> TypeGuard[ParameterExpression]:
     """Tell whether a value is an expression with parameters in it."""
     return isinstance(value, ParameterExpression) and bool(value.parameters)
+
+
+def has_unbound(operation: Operation) -> bool:
+    """Tell whether a gate has parameters. Qiskit's own method overlooks a controlled gate's."""
+    return any(map(is_unbound, getattr(operation, "params", ())))
 
 
 def number(value: ParameterExpression | float) -> float:

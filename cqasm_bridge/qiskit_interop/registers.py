@@ -11,6 +11,15 @@ from cqasm_bridge.ir.layout import Layout
 from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.qiskit_interop.private import has_whole_layout
 
+#: A circuit's metadata has this key if its source named physical qubits, as OpenQASM's `$3` does.
+PHYSICAL_KEY = "cqasm_bridge_physical"
+
+
+def names_physical_qubits(circuit: QuantumCircuit) -> bool:
+    """Tell whether a circuit came from OpenQASM with physical qubits, by our reader or Qiskit's."""
+    has_half_a_layout = circuit.layout is not None and not has_whole_layout(circuit)
+    return has_half_a_layout or PHYSICAL_KEY in circuit.metadata
+
 
 def registers_of(circuit: QuantumCircuit) -> tuple[list[Register], list[Register]]:
     """Return qubit and bit registers that number everything as the circuit does."""

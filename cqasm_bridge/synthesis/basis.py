@@ -12,7 +12,7 @@ import numpy as np
 
 from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.ir.fragment import Fragment
-from cqasm_bridge.ir.gates import GATES, Action
+from cqasm_bridge.ir.gates import GATES, Z_ROTATIONS, Action
 from cqasm_bridge.ir.instruction import Instruction
 from cqasm_bridge.ir.resolution import matrix_of, resolve
 from cqasm_bridge.ir.rotation import Matrix, Rotation, euler_angles, wrap_angle
@@ -45,7 +45,17 @@ class Basis:
         """Return the shortest row of the device's gates that we find for a 2×2 unitary."""
         if fragment := self.shortest(matrix):
             return fragment
-        raise not_enough(
+        raise self._not_enough()
+
+    def fewest_pulses(self, matrix: Matrix) -> _Word:
+        """Return gates for a 2×2 unitary, up to phase, with the fewest that are not about Z."""
+        words = sorted(self._candidates(matrix), key=lambda word: (_pulses(word), len(word)))
+        if fragment := _first_exact(words, matrix):
+            return tuple(fragment.instructions)
+        raise self._not_enough()
+
+    def _not_enough(self) -> CqasmError:
+        return not_enough(
             self._names,
             "its one-qubit gates cannot make the rotation that is needed exactly",
             "add Rn or U; or two of Rx, Ry and Rz; or Rz with X90, Y90 or H",
@@ -74,12 +84,7 @@ class Basis:
 
     def shortest(self, matrix: Matrix) -> Fragment | None:
         """As `one_qubit`, but return None if the gates cannot make it."""
-        for word in sorted(self._candidates(matrix), key=len):
-            made = word_matrix(word)
-            phase = cmath.phase(np.vdot(made, matrix))
-            if np.abs(made * cmath.exp(1j * phase) - matrix).max() < 10 * _EXACT:
-                return Fragment(word, phase)
-        return None
+        return _first_exact(sorted(self._candidates(matrix), key=len), matrix)
 
     def clifford_word(self, matrix: Matrix) -> _Word | None:
         """Return the fewest Clifford gates that make a matrix up to phase, if any do."""
@@ -162,6 +167,19 @@ class Basis:
         words = self._words.values()
         fitting = (w for w in words if abs(_angles_about(name, word_matrix(w))[0] - angle) < _EXACT)
         return next((list(group) for _, group in groupby(fitting, len)), [])
+
+
+def _pulses(word: _Word) -> int:
+    return sum(gate.name not in Z_ROTATIONS for gate in word)
+
+
+def _first_exact(words: Sequence[_Word], matrix: Matrix) -> Fragment | None:
+    for word in words:
+        made = word_matrix(word)
+        phase = cmath.phase(np.vdot(made, matrix))
+        if np.abs(made * cmath.exp(1j * phase) - matrix).max() < 10 * _EXACT:
+            return Fragment(word, phase)
+    return None
 
 
 def _products(gates: Sequence[Instruction]) -> dict[tuple[int, ...], _Word]:

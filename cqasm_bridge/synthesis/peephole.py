@@ -48,11 +48,7 @@ class Peephole:
     def add_fence(self, instruction: Instruction) -> None:
         """Append something that nothing may cancel across. On no qubits, it is on all."""
         self.slots.append((instruction,))
-        self.seal(instruction.qubits or list(self._stacks))
-
-    def seal(self, qubits: Sequence[int]) -> None:
-        """Keep the gates that are on these qubits so far from cancelling against later ones."""
-        for qubit in qubits:
+        for qubit in instruction.qubits or list(self._stacks):
             self._stacks.pop(qubit, None)
 
     def add_gate(self, gate: Instruction, is_users: bool = False) -> None:

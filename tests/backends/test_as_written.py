@@ -180,7 +180,7 @@ def test_any_backend_with_a_coupling_map(monkeypatch):
     assert outline(received[0]) == outline(circuit)
     assert outline(received[1]) == [*[("cx", 2, 3)] * 3, ("measure", 2), ("measure", 3)]
     assert [step[1] for step in outline(received[2])[-2:]] == moved.final_layout
-    assert [step for step in outline(received[3]) if step[0] == "cx"] == [("cx", 2, 3)]
+    assert [step for step in outline(received[3]) if step[0] == "cx"] == [("cx", 2, 3)] * 3
 
 
 @pytest.mark.ibm

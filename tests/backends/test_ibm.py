@@ -1,14 +1,19 @@
 """The hardware path, through the real runtime in its local mode."""
 
+import math
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import qiskit_ibm_runtime
+from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.transpiler import Target
+from qiskit_ibm_runtime import SamplerV2
 from qiskit_ibm_runtime.accounts import AccountNotFoundError, InvalidAccountError
-from qiskit_ibm_runtime.fake_provider import FakeManilaV2
+from qiskit_ibm_runtime.circuit import MidCircuitMeasure
+from qiskit_ibm_runtime.fake_provider import FakeFractionalBackend, FakeKingston, FakeManilaV2
 
 import cqasm_bridge as cb
 from tests.support.account import Service
@@ -48,7 +53,7 @@ def test_a_list_is_one_job(service):
 def test_the_layout_and_level_are_the_users(service):
     cb.run(v3("X q[0]; X q[0]", 2), "ibm", shots=1, optimization_level=0, initial_layout=[4, 3])
     ((circuit,),) = service.submitted
-    assert (circuit.layout.initial_index_layout(True), circuit.count_ops()["x"]) == ([4, 3], 2)
+    assert [circuit.find_bit(step.qubits[0]).index for step in circuit.data] == [4, 4, 4, 3]
 
 
 def test_a_cycle_is_the_devices_gate_time_on_its_grid(service):
@@ -158,3 +163,36 @@ def test_without_the_extra_the_error_gives_the_command(name, monkeypatch):
     monkeypatch.setitem(sys.modules, "qiskit_ibm_runtime", None)
     with pytest.raises(cb.CqasmError, match=r"pip install .*\[ibm\]"):
         cb.run(PROGRAM, name)
+
+
+@pytest.mark.parametrize("layout", [None, [0, 1]])
+def test_a_sweep_of_fractional_gates_stays_in_range(monkeypatch, layout):
+    service, circuit, angles = Service(monkeypatch), QuantumCircuit(2), (0.3, -0.3, 2.0, 4.0)
+    circuit.h([0, 1])
+    circuit.rzz(Parameter("t"), 0, 1)
+    circuit.h([0, 1])
+    points = [{"t": angle} for angle in angles]
+    backend = FakeFractionalBackend()
+    results = cb.run(circuit, backend, parameters=points, initial_layout=layout, seed=1)
+    cb.run(circuit, backend, parameters={"t": -1}, initial_layout=layout)
+    sent = [s.params[0] for (each,) in service.submitted for s in each.data if s.name == "rzz"]
+    assert sent == pytest.approx([0.3, 0.3, math.pi - 2, 4 - math.pi, 1])
+    ones = [result.counts.get("11", 0) / 1024 for result in results]
+    assert ones == pytest.approx([math.sin(angle / 2) ** 2 for angle in angles], abs=0.12)
+
+
+@pytest.mark.parametrize("level", [None, 0, 2])
+def test_a_mid_circuit_measurement_stays_one_where_the_device_has_it(monkeypatch, level):
+    sent = []
+    monkeypatch.setattr(SamplerV2, "run", lambda _, circuits, **__: sent.extend(circuits))
+    circuit = QuantumCircuit(1, 2)
+    circuit.append(MidCircuitMeasure(), [0], [0])
+    circuit.x(0)
+    circuit.measure(0, 1)
+    for backend in (FakeKingston(), "fake_manila"):
+        with pytest.raises(cb.CqasmError, match="failed"):  # Nothing was run.
+            cb.run(circuit, backend, initial_layout=[2], optimization_level=level)
+    assert [[step.name for step in each.data] for each in sent] == [
+        ["measure_2", "x", "measure"],
+        ["measure", "x", "measure"],
+    ]

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from ibm_quantum_schemas.common import CompressedTensorModel
 from ibm_quantum_schemas.executor import version_2_0 as schema
+from qiskit import QuantumCircuit
 from qiskit.providers.basic_provider import BasicSimulator
 from qiskit_ibm_runtime import (
     Batch,
@@ -180,3 +181,51 @@ def test_a_sampler_that_would_not_give_the_devices_bits():
         cb.run(PROGRAM, kerneled)
     with pytest.raises(cb.CqasmError, match="would simulate"):
         cb.run(PROGRAM, SamplerV2(cb.qiskit_backend("tuna-5")))
+
+
+def test_a_device_by_its_name_joins_the_open_batch(api):
+    api.create_session = lambda *_, **__: {"id": "batch7"}
+    api.close_session = lambda *_: None
+    with Batch(QiskitRuntimeService().backend("ibm_dynamic")):
+        jobs = [api.jobs[cb.submit(PROGRAM, name).id] for name in ("ibm_dynamic", "ibm")]
+        with pytest.raises(cb.CqasmError, match="different from the session"):
+            cb.submit(PROGRAM, "ibm_static")
+    assert [(job["session_id"], job["backend"]) for job in jobs] == [("batch7", "ibm_dynamic")] * 2
+
+
+def test_twirling_counts_towards_the_limit(api):
+    twirling = {"enable_gates": True, "shots_per_randomization": 3000}
+    sampler = SamplerV2(
+        QiskitRuntimeService().backend("ibm_static"), options={"twirling": twirling}
+    )
+    with pytest.raises(cb.CqasmError, match="not 10,002,000, which is what twirling"):
+        cb.submit(PROGRAM, sampler, shots=10_000_000)
+    assert not api.jobs
+
+
+def corrections(rounds, step):
+    circuit = QuantumCircuit(5, 2)
+    for _ in range(rounds):
+        circuit.measure(0, 0)
+        for _ in range(2):  # The second test of the same outcome is free.
+            with circuit.if_test((0, 1)):
+                step(circuit)
+    return circuit
+
+
+@pytest.mark.parametrize(
+    ("rounds", "step", "message"),
+    [
+        (1, lambda circuit: circuit.measure(1, 1), "inside a conditional"),
+        (1, lambda circuit: circuit.reset(1), "inside a conditional"),
+        (1201, lambda circuit: circuit.x(1), "so many conditions"),
+    ],
+)
+def test_conditionals_that_ibms_guide_rules_out(api, rounds, step, message):
+    with pytest.warns(cb.CqasmWarning, match=message):
+        cb.submit([corrections(rounds, step)] * 2, "ibm_dynamic", shots=1)
+
+
+def test_conditionals_within_the_guide_are_silent(api):
+    cb.submit(corrections(1201, lambda circuit: circuit.x(1)), "ibm_dynamic", shots=1)
+    assert len(api.jobs) == 1

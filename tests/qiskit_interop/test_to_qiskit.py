@@ -11,6 +11,9 @@ from tests.support import oracles
 from tests.support.oracles import assert_close, gate_matrix, gate_width
 from tests.support.programs import call, lone_gate, random_program, v1, v3
 
+#: These are about gates, and some of their programs wait too.
+pytestmark = pytest.mark.filterwarnings("ignore:.*becomes a delay of n dt")
+
 CHAINS = ["", "inv.", "pow(0.5).", "pow(2).", "pow(-1.3).inv.", "inv.pow(0.5).pow(3)."]
 
 

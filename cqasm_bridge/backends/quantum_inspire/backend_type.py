@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -42,6 +43,7 @@ class BackendType:
         self.reports_shots = bool(fields["supports_raw_data"])
         self.batch_size: int = max(fields["max_jobs_per_batch_job"], 1)
         self.queue_limit: int = fields["batchjobs_per_queue_limit"]
+        self.time_limit: float = fields.get("job_execution_time_limit") or math.inf
         contents = (message.get("content") for message in fields["messages"].values())
         self.messages = [str(content) for content in contents if content]
 

@@ -24,6 +24,7 @@ class ServiceError(CqasmError):
     """A request failed. `is_passing` tells whether the same request may well succeed later."""
 
     is_passing = False
+    status: int | None = None
 
 
 def is_passing(status: int) -> bool:

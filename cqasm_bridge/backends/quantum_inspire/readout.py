@@ -6,15 +6,15 @@ import json
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from cqasm_bridge.backends.chip import ChipRun
 from cqasm_bridge.backends.outcomes import Heading
 from cqasm_bridge.backends.quantum_inspire.backend_type import Keys
+from cqasm_bridge.backends.quantum_inspire.qx_resets import with_safe_resets
 from cqasm_bridge.errors import CqasmError, quote
-from cqasm_bridge.ir.instruction import MEASURE, PASSIVE, RESET, Instruction, measurement
-from cqasm_bridge.ir.program import Program, names_in, printer_for, rewrite
-from cqasm_bridge.ir.registers import Register
+from cqasm_bridge.ir.instruction import MEASURE, PASSIVE
+from cqasm_bridge.ir.program import Program, printer_for
 from cqasm_bridge.ir.text import Printer
 from cqasm_bridge.ir.usage import final_measurements
 from cqasm_bridge.run_options import RunOptions
@@ -82,7 +82,7 @@ def submission(run: ChipRun, keys: Keys, options: RunOptions) -> str:
         written = {step.bits[0] for step in program.instructions if step.bits}
         places = {bit: length - 1 - bit for bit in written}
     elif keys is Keys.QUBITS:
-        length, sent = program.num_qubits, _with_measured_resets(program)
+        length, sent = program.num_qubits, with_safe_resets(program, name)
         places = {
             bit: length - 1 - q
             for bit, q in _qubits_holding_bits(sent, program.num_bits, name).items()
@@ -104,26 +104,6 @@ def submission(run: ChipRun, keys: Keys, options: RunOptions) -> str:
         sources=[places.get(bit) for bit in range(program.num_bits)],
     )
     return text + readout.comment()
-
-
-def _with_measured_resets(program: Program) -> Program:
-    """Measure before each reset, into a spare bit. QX's is right only on a qubit at 0 or 1."""
-    unsettled: set[int] = set()
-
-    def measured(_: int, step: Instruction) -> list[Instruction]:
-        is_needed = step.name == RESET and step.qubits[0] in unsettled
-        if step.name in (MEASURE, RESET):
-            unsettled.difference_update(step.qubits)
-        elif step.name not in PASSIVE:
-            unsettled.update(step.qubits)
-        return [measurement(step.qubits[0], program.num_bits), step] if is_needed else [step]
-
-    if RESET not in names_in(program):
-        return program
-    result = rewrite(program, measured)
-    if len(result.instructions) == len(program.instructions):
-        return program
-    return replace(result, bit_registers=(Register("b", program.num_bits + 1),))
 
 
 def _qubits_holding_bits(program: Program, num_bits: int, backend: str) -> dict[int, int]:

@@ -7,19 +7,22 @@ import math
 import time
 from collections.abc import Sequence
 
-from cqasm_bridge.backends.chip import compile_runs
+from cqasm_bridge.backends.chip import ChipRun, compile_runs
 from cqasm_bridge.backends.job import Job, Runner
-from cqasm_bridge.backends.quantum_inspire.backend_type import BackendType
+from cqasm_bridge.backends.quantum_inspire.backend_type import BackendType, Keys
 from cqasm_bridge.backends.quantum_inspire.jobs import job_id, job_of, look_at, pauses
 from cqasm_bridge.backends.quantum_inspire.readout import submission
 from cqasm_bridge.backends.quantum_inspire.service import BRIEF_PAUSES, LONG_PAUSES, Service
-from cqasm_bridge.errors import CqasmError, plural, printable
+from cqasm_bridge.errors import CqasmError, plural, printable, warn
 from cqasm_bridge.ir.program import Program
+from cqasm_bridge.noise.schedule import seconds_for
 from cqasm_bridge.progress import StatusLine
 from cqasm_bridge.run_options import RunOptions
 
 #: The service's rules allow a user this many jobs in a hardware queue. We count a batch as one.
 _MOST_QUEUED_ON_HARDWARE = 3
+#: What a chip is reported to need for each shot, beside the program's own length.
+_SECONDS_BETWEEN_SHOTS = 0.5e-3
 
 _log = logging.getLogger("cqasm_bridge")
 
@@ -49,9 +52,8 @@ class QuantumInspireRunner(Runner):
         try:
             project = service.create_project()
             for batch in batches:
-                if options.may_wait:
-                    queue.wait_for_room()
-                service.submit_batch(project, backend.id, language, batch, options, created)
+                place = queue.take_place(may_wait=options.may_wait)
+                service.submit_batch(project, place, language, batch, options, created)
                 queue.batches.append(created)
                 started, created = started + created, []
                 _log.warning("submitted job %s to %s", job_id(started), backend.name)
@@ -83,7 +85,19 @@ def _texts(programs: Sequence[Program], backend: BackendType, options: RunOption
         raise CqasmError(f"{backend.name} does not report each shot, which memory=True asks for")
     keys = backend.keys()
     runs = compile_runs(programs, backend.device(), options)
+    if keys is Keys.BITS:
+        _warn_of_time_limit(runs, backend, options.shots)
     return [submission(run, keys, options) for run in runs]
+
+
+def _warn_of_time_limit(runs: Sequence[ChipRun], backend: BackendType, shots: int) -> None:
+    longest = max(seconds_for(run.compiled.program, run.compiled.device) for run in runs)
+    shot = _SECONDS_BETWEEN_SHOTS + longest
+    if shots * shot > backend.time_limit:
+        warn(
+            f"{shots:,} shots will take about {shots * shot:,.0f} s, and {backend.name} ends a job "
+            f"after {backend.time_limit:,.0f} s; about {int(backend.time_limit / shot):,} shots fit"
+        )
 
 
 class _Queue:
@@ -105,10 +119,19 @@ class _Queue:
         queued = self._service.queued(self._backend.id, retries)
         return float(max(self._limit - max(queued, len(self.batches)), 0))
 
-    def wait_for_room(self) -> None:
+    def take_place(self, *, may_wait: bool) -> int:
+        """Return the id of a new batch. The service may find the queue full where we do not."""
+        waits = pauses()
         with StatusLine(self._backend.name) as line:
-            for pause in pauses():
-                if self.room(LONG_PAUSES):
-                    return
+            while True:
+                has_room = not may_wait or self.room(LONG_PAUSES)
+                batch = self._service.create_batch(self._backend.id) if has_room else None
+                if batch is not None:
+                    return batch
+                if not may_wait:
+                    raise CqasmError(
+                        f"the queue of {self._backend.name} is full (HTTP 429)",
+                        hint="run() waits for room between batches",
+                    )
                 line.show("waiting for room in the queue")
-                time.sleep(pause)
+                time.sleep(next(waits))

@@ -11,6 +11,7 @@ import threading
 import time
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from contextlib import suppress
+from http import HTTPStatus
 from typing import Any
 
 from cqasm_bridge.backends.quantum_inspire.backend_type import BackendType
@@ -111,23 +112,33 @@ class Service:
         )
         return int(created.id)
 
+    def create_batch(self, backend_type: int) -> int | None:
+        """Return the id of a new batch, or None if the queue has no room for one."""
+        batch = self._api.BatchJobIn(backend_type_id=backend_type)
+        try:
+            created = self._send(
+                "submitting a batch",
+                lambda c: self._api.BatchJobsApi(c).create_batch_job_batch_jobs_post(batch),
+            )
+        except ServiceError as error:
+            if error.status == HTTPStatus.TOO_MANY_REQUESTS:
+                return None
+            raise
+        return int(created.id)
+
     def submit_batch(
         self,
         project: int,
-        backend_type: int,
+        batch: int,
         language: int,
         texts: Sequence[str],
         options: RunOptions,
         jobs: list[int],
     ) -> None:
-        """Create and enqueue one batch. Each job's id goes into `jobs` as soon as it exists."""
+        """Fill and enqueue a batch. Each job's id goes into `jobs` as soon as it exists."""
         api = self._api
 
         async def request(client: Any) -> None:
-            batches = api.BatchJobsApi(client)
-            batch = await batches.create_batch_job_batch_jobs_post(
-                api.BatchJobIn(backend_type_id=backend_type)
-            )
             for text in texts:
                 algorithm = await api.AlgorithmsApi(client).create_algorithm_algorithms_post(
                     api.AlgorithmIn(
@@ -149,13 +160,13 @@ class Service:
                 job = await api.JobsApi(client).create_job_jobs_post(
                     api.JobIn(
                         file_id=file.id,
-                        batch_job_id=batch.id,
+                        batch_job_id=batch,
                         number_of_shots=options.shots,
                         raw_data_enabled=options.memory,
                     )
                 )
                 jobs.append(job.id)
-            await batches.enqueue_batch_job_batch_jobs_id_enqueue_patch(batch.id)
+            await api.BatchJobsApi(client).enqueue_batch_job_batch_jobs_id_enqueue_patch(batch)
 
         self._send("submitting a batch", request)
 
@@ -247,7 +258,7 @@ class Service:
             f"{purpose} failed at Quantum Inspire: {name} {reason[:300]}".rstrip(),
             hint=LOGIN_HINT if status in (401, 403) else None,
         )
-        failure.is_passing = may_pass
+        failure.is_passing, failure.status = may_pass, status
         return failure
 
 

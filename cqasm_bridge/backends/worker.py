@@ -1,0 +1,69 @@
+"""A child process that does tasks for this one, and can be ended at any moment.
+
+`multiprocessing` would not do: forking is unsafe beside Qiskit's and Aer's threads, and its other
+ways of starting a process run the user's script again.
+"""
+
+from __future__ import annotations
+
+import atexit
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+
+class Worker:
+    """Starts at once, so that it is importing while its tasks are being pickled."""
+
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        )
+        atexit.register(self.stop)
+
+    def results(self, tasks: Sequence[Callable[[], Any]]) -> Iterator[Any]:
+        """Yield the result of each task, or raise what it raised."""
+        with self._process as process:
+            assert process.stdin is not None
+            assert process.stdout is not None
+            try:
+                pickle.dump(tasks, process.stdin)
+                process.stdin.close()
+                for _ in tasks:
+                    result, error = pickle.load(process.stdout)
+                    if error is not None:
+                        raise error
+                    yield result
+            except (EOFError, BrokenPipeError):
+                raise RuntimeError(
+                    f"the simulating process ended with status {process.wait()}; "
+                    "it may have run out of memory"
+                ) from None
+            finally:
+                self.stop()
+
+    def stop(self) -> None:
+        """End the process."""
+        atexit.unregister(self.stop)
+        self._process.kill()
+
+
+def serve() -> None:
+    """Do the tasks on standard input, and write each one's result or error to standard output."""
+    with os.fdopen(os.dup(1), "wb") as replies:
+        os.dup2(2, 1)  # What a library prints must not get between the replies.
+        for task in pickle.load(sys.stdin.buffer):
+            reply: tuple[Any, Exception | None]
+            try:
+                reply = task(), None
+            except Exception as error:
+                reply = None, RuntimeError(str(error))
+            pickle.dump(reply, replies)
+            replies.flush()
