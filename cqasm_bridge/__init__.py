@@ -4,7 +4,7 @@ from cqasm_bridge import limits, shorthand
 from cqasm_bridge.api.comparing import compare, cross_check, equivalent
 from cqasm_bridge.api.compiling import compile_for, load_device
 from cqasm_bridge.api.converting import dump, dumps, from_cirq, from_qiskit, to_cirq, to_qiskit
-from cqasm_bridge.api.running import qiskit_backend, retrieve, run, submit
+from cqasm_bridge.api.running import cirq_sampler, qiskit_backend, retrieve, run, submit
 from cqasm_bridge.api.simulating import probabilities, statevector, unitary
 from cqasm_bridge.backends.job import Job
 from cqasm_bridge.backends.result import Result
@@ -28,6 +28,7 @@ __all__ = [
     "Program",
     "Report",
     "Result",
+    "cirq_sampler",
     "compare",
     "compile_for",
     "cross_check",

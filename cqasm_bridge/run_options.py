@@ -23,6 +23,7 @@ class RunOptions:
 
     Attributes:
         sweep: Values for the parameters of the job's one program, which runs once with each.
+        shots_by_run: For Quantum Inspire, the shots of each run, if some have fewer than `shots`.
         first_index: The position of the job's first program in the user's list.
         is_list: Whether the user gave a list, and so expects one.
         may_wait: Whether submitting may wait for room in a queue.
@@ -35,6 +36,7 @@ class RunOptions:
     memory: bool = False
     defer_conditions: bool = False
     sweep: Sequence[Mapping[str, float]] = ()
+    shots_by_run: Sequence[int] = ()
     first_index: int = 0
     is_list: bool = False
     may_wait: bool = False

@@ -73,6 +73,7 @@ def to_cirq(
     cycle_time: float | None = None,
     keys: str = "bits",
     evolution: str = "exact",
+    like: cirq.AbstractCircuit | None = None,
 ) -> cirq.Circuit:
     """Return a program as a Cirq circuit with the same unitary and global phase.
 
@@ -83,11 +84,13 @@ def to_cirq(
         keys: "bits" gives bit i of register `b` the measurement key `b[i]`. "registers" gives
             the key `b` to a register that is measured once and whole.
         evolution: As in `from_qiskit`, for a Qiskit circuit.
+        like: The Cirq circuit that the program was made from. The result gets its qubits and its
+            measurement keys, in place of `qubits` and `keys`.
     """
     from cqasm_bridge.cirq_interop.exporter import export_circuit
 
     program = to_program(program, evolution=evolution, keep_interactions=True)
-    return export_circuit(program, qubits, checked_cycle_time(cycle_time), keys=keys)
+    return export_circuit(program, qubits, checked_cycle_time(cycle_time), keys=keys, like=like)
 
 
 def from_cirq(

@@ -7,13 +7,14 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
-from cqasm_bridge.backends.destination import chip_destination, destination_of
+from cqasm_bridge.backends.destination import Kind, chip_destination, destination_of
 from cqasm_bridge.backends.dispatch import run_programs, submit_job
 from cqasm_bridge.backends.job import Job
 from cqasm_bridge.backends.quantum_inspire import jobs as quantum_inspire_jobs
 from cqasm_bridge.backends.request import request
 from cqasm_bridge.backends.result import Result
 from cqasm_bridge.devices.device import Device
+from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.inputs import Input
 from cqasm_bridge.run_options import checked_run_options
 
@@ -155,3 +156,28 @@ def qiskit_backend(device: Device | str | os.PathLike[str]) -> BackendV2:
     from cqasm_bridge.backends.qiskit_backend import DeviceBackend
 
     return DeviceBackend(chip_destination(device))
+
+
+def cirq_sampler(
+    backend: object = "aer",
+    *,
+    qubits: Mapping[Any, int] | None = None,
+    seed: int | None = None,
+) -> cirq.Sampler:
+    """Return a backend as a sampler for Cirq's own tools. It never optimises and never routes.
+
+    Args:
+        backend: What `run` takes.
+        qubits: On a device, the physical qubit for each Cirq qubit. `LineQubit(i)` is qubit i
+            without it.
+        seed: Makes a simulation's results repeat from one sampler to the next.
+    """
+    from cqasm_bridge.backends.cirq_sampler import BackendSampler
+
+    destination = destination_of(backend)
+    if destination.kind is not Kind.CIRQ_SAMPLER:
+        return BackendSampler(destination, qubits, checked_run_options(seed=seed))
+    if qubits is not None or seed is not None:
+        raise CqasmError("this is a Cirq sampler already, and has its own qubits and randomness")
+    sampler: cirq.Sampler = destination.backend
+    return sampler

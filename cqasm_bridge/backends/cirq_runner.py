@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 import cirq
 import numpy as np
 
+from cqasm_bridge.backends.cirq_vendors import CONVERT_HINT, circuit_for, with_own_keys
 from cqasm_bridge.backends.job import Job, Runner, headings_of
 from cqasm_bridge.backends.local_job import local_job
 from cqasm_bridge.backends.outcomes import Heading, Outcomes
@@ -17,7 +17,7 @@ from cqasm_bridge.binding import bind_item
 from cqasm_bridge.cirq_interop.exporter import export_circuit
 from cqasm_bridge.cirq_interop.keys import KeyBits, bits_of_keys
 from cqasm_bridge.cirq_interop.numbering import number_qubits
-from cqasm_bridge.errors import CqasmError, quote, warn
+from cqasm_bridge.errors import CqasmError, quote, reported_as, warn
 from cqasm_bridge.ir.durations import seconds_of
 from cqasm_bridge.ir.instruction import WAIT
 from cqasm_bridge.ir.program import Program, place_of
@@ -60,25 +60,31 @@ class SamplerRunner(Runner):
         circuits: list[cirq.AbstractCircuit] = []
         for item in programs:
             if isinstance(item, Program):
-                circuits += options.converted([item], self._circuit_for)
+                circuits += map(self._circuit_for, options.swept([item], Program.bind))
             else:
                 circuits += options.swept([_measured(item)], bind_item)
         circuits = [_without_global_phase(circuit) for circuit in circuits]
         keys = [bits_of_keys(circuit) for circuit in circuits]
+        name, sampler = type(self._sampler).__name__, with_own_keys(self._sampler)
 
         def sample() -> list[Outcomes]:
-            batch = self._sampler.run_batch(circuits, repetitions=options.shots)
+            try:
+                with reported_as(f"{name} did not run the circuit"):
+                    batch = sampler.run_batch(circuits, repetitions=options.shots)
+            except CqasmError as error:
+                if any(isinstance(item, Program) for item in programs):
+                    error.hint = error.hint or CONVERT_HINT
+                raise
             pairs = zip(batch, keys, strict=True)
             return [_outcomes(result, bits, options) for (result,), bits in pairs]
 
-        name = type(self._sampler).__name__
         return local_job([sample], [Heading.of(name, bits.registers) for bits in keys], options)
 
     def _circuit_for(self, program: Program) -> cirq.Circuit:
         if getattr(self._sampler, "noise", None) is not cirq.NO_NOISE:
             _warn_of_untimed_waits(program)
         program = drop_idle_timing(measure_outcomes(program, skip_idle=True))
-        return export_circuit(replace(program, global_phase=0.0), keep_idle=False)
+        return circuit_for(program, self._sampler)
 
 
 def _warn_of_untimed_waits(program: Program) -> None:

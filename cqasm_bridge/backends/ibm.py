@@ -54,14 +54,17 @@ class RuntimeRunner(Runner):
         elif isinstance(self._backend, str) and not self._is_live:
             self._backend = fake_device(self._backend)
 
-    def submit(self, programs: Sequence[Program], options: RunOptions) -> Job:
-        require_shots_fit(len(options.repeated(programs)), options.shots, self._sampler)
-        programs = [measure_outcomes(program) for program in programs]
+    def device(self, programs: Sequence[Program] = ()) -> Any:
+        """Return the backend. For "ibm", it is the least busy that can run these programs."""
         backend = self._backend
         if self._is_live and self._sampler is None:
             backend = _device_of_open_session(backend) or backend
-        if isinstance(backend, str):
-            backend = _real_device(backend, programs)
+        return _real_device(backend, programs) if isinstance(backend, str) else backend
+
+    def submit(self, programs: Sequence[Program], options: RunOptions) -> Job:
+        require_shots_fit(len(options.repeated(programs)), options.shots, self._sampler)
+        programs = [measure_outcomes(program) for program in programs]
+        backend = self.device(programs)
         circuits, headings = transpile_programs(programs, backend, options)
         circuits = within_gate_ranges(circuits, backend)
         if self._is_live:
@@ -234,7 +237,7 @@ def _least_busy(service: Any, programs: Sequence[Program]) -> Any:
             return False
         return True
 
-    width = max(program.num_qubits for program in programs)
+    width = max((program.num_qubits for program in programs), default=1)
     with reported_as(f"found no IBM device with {width:,} qubits or more"):
         backend = service.least_busy(min_num_qubits=width)
     if can_run(backend):  # A filter would fetch the description of every device.

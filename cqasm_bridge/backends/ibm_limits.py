@@ -12,7 +12,7 @@ from qiskit.transpiler import PassManager
 from cqasm_bridge.errors import CqasmError, reported_as, warn
 
 #: The service's limit on circuits × shots. It no longer enforces a backend's `max_shots`.
-_MOST_EXECUTIONS = 10_000_000
+MOST_EXECUTIONS = 10_000_000
 #: From IBM's guide "Execute dynamic circuits": the bits in one condition, and how many broadcasts
 #: of measured bits a job may make if each has one bit, and if each has sixty.
 _WIDEST_CONDITION = 32
@@ -29,9 +29,9 @@ def require_shots_fit(runs: int, shots: int, sampler: Any) -> None:
         chosen = twirling.num_randomizations, twirling.shots_per_randomization
         count, each = calculate_twirling_shots(shots, *(value or "auto" for value in chosen))
         shots = count * each
-    if runs * shots > _MOST_EXECUTIONS:
+    if runs * shots > MOST_EXECUTIONS:
         raise CqasmError(
-            f"an IBM job takes at most {_MOST_EXECUTIONS:,} shots over all its programs, "
+            f"an IBM job takes at most {MOST_EXECUTIONS:,} shots over all its programs, "
             f"not {runs * shots:,}" + (", which is what twirling makes them" if is_twirled else "")
         )
 

@@ -73,14 +73,21 @@ class BackendRunner(Runner):
         return _start(backend, circuits, options.repeated(programs), headings, options)
 
 
-def _check_request(backend: BackendV2, count: int, options: RunOptions) -> None:
-    shots = options.shots
+def shot_limits(backend: BackendV2) -> tuple[int | None, bool]:
+    """Return the most shots that a backend takes, and whether it can report each of them."""
     with reported_as(f"cannot get the description of {backend.name}"):
         configuration = backend.configuration() if hasattr(backend, "configuration") else None
     most_shots = getattr(backend, "max_shots", None) or getattr(configuration, "max_shots", None)
-    if most_shots and shots > most_shots and not getattr(configuration, "simulator", False):
-        raise CqasmError(f"{backend.name} takes at most {most_shots:,} shots, not {shots:,}")
     has_memory = hasattr(backend.options, "memory") and getattr(configuration, "memory", True)
+    return None if getattr(configuration, "simulator", False) else most_shots, has_memory
+
+
+def _check_request(backend: BackendV2, count: int, options: RunOptions) -> None:
+    most_shots, has_memory = shot_limits(backend)
+    if most_shots and options.shots > most_shots:
+        raise CqasmError(
+            f"{backend.name} takes at most {most_shots:,} shots, not {options.shots:,}"
+        )
     if options.memory and not has_memory:
         raise CqasmError(f"{backend.name} does not report each shot, which memory=True asks for")
     if backend.max_circuits and count > backend.max_circuits:

@@ -36,7 +36,7 @@ from cqasm_bridge.run_options import RunOptions
 #: The one register of every circuit that is run. Qiskit's results break on names like `size`.
 OUTCOME_REGISTER = "c"
 
-_NEEDS = {RESET: "reset", WAIT: "delay"}
+NEEDS = {RESET: "reset", WAIT: "delay"}
 
 
 def plain_circuit(
@@ -209,6 +209,6 @@ def _check_program(program: Program, backend: BackendV2, target: Target) -> None
         )
     available = set(target.operation_names)
     for index, instruction in enumerate(program.instructions):
-        for needed in (_NEEDS.get(instruction.name), instruction.condition and "if_else"):
+        for needed in (NEEDS.get(instruction.name), instruction.condition and "if_else"):
             if needed and needed not in available:
                 raise error_at(program, index, f"{backend.name} has no '{needed}' instruction")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from itertools import zip_longest
 from typing import NamedTuple
@@ -39,30 +39,41 @@ _CONNECTIVES: dict[object, Callable[..., Condition]] = {
 
 
 class KeyPlace(NamedTuple):
-    """Where a bit is recorded: its key, its position in the record, and the record's length."""
+    """Where a bit is recorded: its key, its position in the record, and the record's length.
+
+    Attributes:
+        record: Which of the key's records holds it. As in Cirq, -1 is the latest.
+    """
 
     key: str
     position: int = 0
     length: int = 1
+    record: int = -1
 
 
-def to_cirq_conditions(condition: Condition, places: Sequence[KeyPlace]) -> list[cirq.Condition]:
+def to_cirq_conditions(
+    condition: Condition, places: Mapping[int, KeyPlace]
+) -> list[cirq.Condition]:
     """Return classical controls that all hold exactly when the condition does."""
     controls: list[cirq.Condition] = []
     for test in condition:
         if isinstance(test, BitTest) and test.equal:
             controls += [_bit_is(places[bit], digit) for bit, digit in test.pairs()]
+        elif isinstance(test, BitTest) and (control := _record_differs(test, places)):
+            controls.append(control)
         else:
             controls.append(cirq.SympyCondition(_formula(test, places)))
     return controls
 
 
-def _formula(test: Test, places: Sequence[KeyPlace]) -> sympy.Basic:
+def _formula(test: Test, places: Mapping[int, KeyPlace]) -> sympy.Basic:
     if isinstance(test, Negation):
         return sympy.Not(sympy.And(*(_formula(inner, places) for inner in test.condition)))
+    for place in (places[bit] for bit in test.bits if places[bit].record != -1):
+        raise CqasmError(f"Cirq has no such condition on an earlier record of {quote(place.key)}")
     digits = [
         sympy.Symbol(key) if length == 1 else sympy.IndexedBase(key)[position]
-        for key, position, length in (places[bit] for bit in test.bits)
+        for key, position, length, _ in (places[bit] for bit in test.bits)
     ]
     if isinstance(test, RangeTest):
         value = sympy.Add(*(2**place * digit for place, digit in enumerate(digits)))
@@ -79,14 +90,29 @@ def _formula(test: Test, places: Sequence[KeyPlace]) -> sympy.Basic:
     return sympy.Not(misses) if test.equal else misses
 
 
+def _record_differs(test: BitTest, places: Mapping[int, KeyPlace]) -> cirq.Condition | None:
+    """Return the control that digits of one long record differ from these, if that is the test."""
+    first, *others = (places[bit] for bit in test.bits)
+    if first.length == 1 or any((p.key, p.record) != (first.key, first.record) for p in others):
+        return None
+    weights = {bit: 1 << (first.length - 1 - places[bit].position) for bit in test.bits}
+    key, mask = cirq.MeasurementKey.parse_serialized(first.key), sum(weights.values())
+    if not test.value and mask == 2**first.length - 1:
+        return cirq.KeyCondition(key, first.record)
+    value = sum(weights[bit] * digit for bit, digit in test.pairs())
+    return cirq.BitMaskKeyCondition(key, first.record, value, equal_target=False, bitmask=mask)
+
+
 def _bit_is(place: KeyPlace, digit: int) -> cirq.Condition:
-    key = cirq.MeasurementKey(place.key)
+    key = cirq.MeasurementKey.parse_serialized(place.key)
     if place.length > 1:
         mask = 1 << (place.length - 1 - place.position)
-        return cirq.BitMaskKeyCondition(key, -1, mask * digit, equal_target=True, bitmask=mask)
+        return cirq.BitMaskKeyCondition(
+            key, place.record, mask * digit, equal_target=True, bitmask=mask
+        )
     if digit:
-        return cirq.KeyCondition(key)
-    return cirq.BitMaskKeyCondition(key, target_value=0, equal_target=True)
+        return cirq.KeyCondition(key, place.record)
+    return cirq.BitMaskKeyCondition(key, place.record, target_value=0, equal_target=True)
 
 
 def from_cirq_condition(control: cirq.Condition, records: Records) -> Condition:

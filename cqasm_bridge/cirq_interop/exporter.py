@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import cmath
-from collections.abc import Collection, Iterable, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
 from functools import lru_cache
 
 import cirq
@@ -13,8 +14,9 @@ from cqasm_bridge.cirq_interop import tags
 from cqasm_bridge.cirq_interop.conditions import KeyPlace, to_cirq_conditions
 from cqasm_bridge.cirq_interop.gates import ROTATIONS, gate_for, interaction_gate, reduce_angle
 from cqasm_bridge.cirq_interop.global_phase import SymbolicPhase
+from cqasm_bridge.cirq_interop.naming import Naming, naming_like, own_naming
 from cqasm_bridge.cirq_interop.numbering import registers_holding
-from cqasm_bridge.errors import CqasmError, plural, require_choice
+from cqasm_bridge.errors import CqasmError, require_choice
 from cqasm_bridge.ir.conditions import bits_of
 from cqasm_bridge.ir.durations import seconds_of
 from cqasm_bridge.ir.gates import GATES
@@ -28,7 +30,6 @@ from cqasm_bridge.ir.rotation import PhaseSum, vanishes, wrap_angle
 from cqasm_bridge.ir.usage import final_measurements
 from cqasm_bridge.passes.constant_conditions import fold_constant_conditions
 from cqasm_bridge.passes.pipelines import for_frameworks
-from cqasm_bridge.passes.register_measurements import group_register_measurements
 from cqasm_bridge.passes.symbolic_gates import split_symbolic_gates
 
 _Converted = tuple[Sequence[cirq.Operation], float]
@@ -40,51 +41,30 @@ def export_circuit(
     cycle_time: float | None = None,
     *,
     keys: str = "bits",
+    like: cirq.AbstractCircuit | None = None,
     keep_idle: bool = True,
 ) -> cirq.Circuit:
     """Return the program as a Cirq circuit."""
     require_choice("keys", keys, "bits", "registers")
+    if like is not None and (qubits is not None or keys != "bits"):
+        raise CqasmError("like gives the qubits and the keys, so it takes neither beside it")
     # Cirq cannot test a key that has not been measured.
     program = fold_constant_conditions(for_frameworks(program))
     program = split_symbolic_gates(program, keep_u=False)
-    program, whole = group_register_measurements(program) if keys == "registers" else (program, [])
-    exporter = _Exporter(program, _checked_qubits(qubits, program.num_qubits), cycle_time, whole)
-    return exporter.finish(keep_idle=keep_idle)
-
-
-def _checked_qubits(qubits: Iterable[cirq.Qid] | None, count: int) -> Sequence[cirq.Qid]:
-    if qubits is None:
-        return cirq.LineQubit.range(count)
-    given = list(qubits) if isinstance(qubits, Iterable) else [qubits]
-    if not all(isinstance(qubit, cirq.Qid) and qubit.dimension == 2 for qubit in given):
-        raise CqasmError("qubits must be Cirq qubits, of dimension 2")
-    if len(given) != count or len(set(given)) != count:
-        raise CqasmError(
-            f"the program has {plural(count, 'qubit')}, so qubits must hold as many distinct ones; "
-            f"it has {len(set(given))} distinct among {len(given)}"
-        )
-    return given
+    naming = own_naming(program, qubits, keys) if like is None else naming_like(program, like)
+    return _Exporter(naming if keep_idle else naming._replace(shown=()), cycle_time).finish()
 
 
 class _Exporter:
-    """Puts each operation in the earliest moment that its qubits and bits allow."""
+    """Puts each operation in the earliest moment that its qubits, bits and keys allow."""
 
-    def __init__(
-        self,
-        program: Program,
-        qubits: Sequence[cirq.Qid],
-        cycle_time: float | None,
-        whole: Collection[str],
-    ):
-        """The bit registers in `whole` are measured in one go, under their own names."""
-        self._program = program
-        self._qubits = qubits
+    def __init__(self, naming: Naming, cycle_time: float | None):
+        self._program = program = naming.program
+        self._naming, self._qubits, self._places = naming, naming.qubits, naming.places
         self._cycle_time = cycle_time
-        self._places = [
-            KeyPlace(name, index, size) if name in whole else KeyPlace(f"{name}[{index}]")
-            for name, size in program.bit_registers
-            for index in range(size)
-        ]
+        #: How many records each key has so far, and a bit that stands for the key as a whole.
+        self._records: Counter[str] = Counter()
+        self._key_bits = {place.key: bit for bit, place in enumerate(self._places)}
         self._last_write = {
             step.bits[0]: index for index, step in enumerate(program.instructions) if step.bits
         }
@@ -94,7 +74,7 @@ class _Exporter:
         self._phase = PhaseSum(program.global_phase)
         self._gate_for = lru_cache(maxsize=256)(gate_for)
 
-    def finish(self, *, keep_idle: bool) -> cirq.Circuit:
+    def finish(self) -> cirq.Circuit:
         instructions = self._program.instructions
         final = self._final_measurements()
         fixed: dict[Instruction, _Converted] = {}
@@ -117,7 +97,8 @@ class _Exporter:
         idle = {index for index in range(len(self._qubits)) if not self._free[index]}
         for index in sorted(final):
             idle.discard(instructions[index].qubits[0])
-        for qubit in sorted(idle) if keep_idle else ():
+        shown = set(self._naming.shown) if idle else ()
+        for qubit in (index for index in sorted(idle) if self._qubits[index] in shown):
             self._place(cirq.I.on(self._qubits[qubit]).with_tags(tags.IDLE), [qubit])
         if not vanishes(phase := self._phase.total()):
             if is_symbolic(phase):
@@ -128,7 +109,9 @@ class _Exporter:
         for index in sorted(final):
             self._add_other(index, instructions[index])
         moments = (cirq.Moment.from_ops(*operations) for operations in self._moments)
-        return cirq.Circuit.from_moments(*moments, tags=self._register_tags() + self._order_tags())
+        return cirq.Circuit.from_moments(
+            *moments, tags=[*self._register_tags(), *self._order_tags()]
+        )
 
     def _final_measurements(self) -> set[int]:
         """Return those that go in the last moments. A register goes whole or not at all."""
@@ -168,10 +151,17 @@ class _Exporter:
                 return
             group = self._program.instructions[index : index + place.length]
             qubits, bits = tuple(s.qubits[0] for s in group), tuple(s.bits[0] for s in group)
-        wires = [*qubits, *(len(self._qubits) + bit for bit in bits)]
-        controls = to_cirq_conditions(instruction.condition, self._places)
+        wires = [*qubits, *(len(self._qubits) + self._key_bits[self._places[b].key] for b in bits)]
+        read = {bit: self._as_of_now(self._places[bit]) for bit in bits_of(instruction.condition)}
+        controls = to_cirq_conditions(instruction.condition, read)
+        self._records.update(self._places[bit].key for bit in instruction.bits)
         for operation in self._operations(index, instruction, [self._qubits[i] for i in qubits]):
             self._place(operation.with_classical_controls(*controls), wires)
+
+    def _as_of_now(self, place: KeyPlace) -> KeyPlace:
+        """Refer to a record by its number only once a later one has been made."""
+        is_latest = place.record >= self._records[place.key] - 1
+        return place._replace(record=-1) if is_latest else place
 
     def _operations(
         self, index: int, instruction: Instruction, qubits: Sequence[cirq.Qid]
@@ -181,7 +171,9 @@ class _Exporter:
             if instruction.condition:
                 raise error_at(self._program, index, "Cirq has no conditional measurement")
             (bit,) = instruction.bits
-            operation = cirq.measure(*qubits, key=self._places[bit].key)
+            operation = cirq.measure(
+                *qubits, key=cirq.MeasurementKey.parse_serialized(self._places[bit].key)
+            )
             return [
                 operation
                 if self._last_write[bit] == index
@@ -200,8 +192,10 @@ class _Exporter:
             return [cirq.wait(*qubits, picos=float(f"{seconds * 1e12:.14g}"))]
         return self._gate(instruction)[0]
 
-    def _register_tags(self) -> list[str]:
+    def _register_tags(self) -> list[Hashable]:
         """List the registers in a tag, unless the qubits and the keys tell them already."""
+        if self._naming.tags is not None:
+            return [tag for tag in self._naming.tags if not tags.parameter_order([tag])]
         program = self._program
         names = element_names(program.bit_registers)
         elements = (names[bit][:-1].split("[") for bit in self._last_write)

@@ -25,7 +25,12 @@ from cqasm_bridge.cirq_interop.gate_import import (
 )
 from cqasm_bridge.cirq_interop.global_phase import SymbolicPhase
 from cqasm_bridge.cirq_interop.numbering import Records, number_qubits
-from cqasm_bridge.cirq_interop.subcircuits import require_resolved, require_unrollable, unroll
+from cqasm_bridge.cirq_interop.subcircuits import (
+    opened,
+    require_resolved,
+    require_unrollable,
+    unroll,
+)
 from cqasm_bridge.cirq_interop.symbolic_gates import (
     agrees_with,
     exact_decomposition,
@@ -49,6 +54,7 @@ from cqasm_bridge.ir.instruction import (
 from cqasm_bridge.ir.interactions import decompose_interaction
 from cqasm_bridge.ir.parameters import checked_angle, in_order, listing
 from cqasm_bridge.ir.program import Program
+from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.ir.rotation import Matrix
 from cqasm_bridge.passes.final_measurements import measure_last
 from cqasm_bridge.simulator.matching import CHECKED_QUBITS, match_phase
@@ -80,6 +86,18 @@ def import_circuit(
     program = (fragment.on_bits(bits) if bits else fragment).program(qubit_registers, bit_registers)
     parameters = in_order(importer.parameters, _stored_order(circuit, importer.parameters))
     return replace(measure_last(program) if bits and not to_run else program, parameters=parameters)
+
+
+def import_with_records(
+    circuit: cirq.AbstractCircuit, indices: Mapping[cirq.Qid, int], width: int
+) -> tuple[Program, dict[str, list[range]]]:
+    """Return a circuit to run, with a bit for each digit of each record, and each key's bits."""
+    importer = _Importer(None, keep_interactions=True, to_run=True)
+    fragment = importer.circuit_fragment(circuit, indices)
+    bits = [Register("b", importer.records.count)] if importer.records.count else []
+    program = fragment.program([Register("q", width)] if width else [], bits)
+    program = replace(program, parameters=in_order(importer.parameters))
+    return program, importer.records.slots_by_key()
 
 
 def _stored_order(circuit: cirq.AbstractCircuit, used: Collection[str]) -> list[str]:
@@ -126,7 +144,7 @@ class _Importer:
         return fragment
 
     def _fragment(self, tagged: cirq.Operation) -> Fragment:
-        operation = tagged.untagged
+        operation = opened(tagged.untagged)
         gate, own = operation.gate, tuple(range(len(operation.qubits)))
         if any(qubit.dimension != 2 for qubit in operation.qubits):
             raise CqasmError("it acts on a qudit, and cQASM has qubits only")

@@ -21,6 +21,11 @@ def number_qubits(
 ) -> tuple[dict[cirq.Qid, int], list[Register]]:
     """Return each qubit's index, and the registers that hold them."""
     qubits = circuit.all_qubits()
+    for qubit in (qubit for qubit in qubits if cirq.is_parameterized(qubit)):
+        raise CqasmError(
+            f"the qubit {quote(qubit)} is a {type(qubit).__name__}, and cQASM's qubits are fixed",
+            hint="bind it with cirq.resolve_parameters()",
+        )
     declared = tags.declared(circuit.tags, "qubit")
     declared_width = sum(size for _, size in declared)
     on_line = {q: q.x for q in qubits if isinstance(q, cirq.LineQubit | cirq.LineQid) and q.x >= 0}

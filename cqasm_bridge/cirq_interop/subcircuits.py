@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from numbers import Integral
+from typing import Any, cast
 
 import cirq
 
@@ -14,6 +15,8 @@ from cqasm_bridge.ir.parameters import listing
 
 #: Numbers of operations and of measured bits.
 _Size = tuple[int, int]
+#: Operations that came with Cirq 1.8.
+_NOT_TAKEN = {"While": "a while loop", "SetVariable": "an assignment to a classical variable"}
 
 
 def require_resolved(operation: cirq.Operation) -> None:
@@ -23,6 +26,26 @@ def require_resolved(operation: cirq.Operation) -> None:
             f"it cannot stay symbolic, and has unbound parameters: {listing(sorted(names))}",
             hint="bind them with cirq.resolve_parameters()",
         )
+
+
+def opened(operation: cirq.Operation) -> cirq.Operation:
+    """Return a call of a `CircuitFunction` as a subcircuit, and refuse what has no form here."""
+    kind = type(operation)
+    if kind is cirq.GateOperation:
+        return operation
+    for name, reason in _NOT_TAKEN.items():
+        if kind is getattr(cirq, name, None):
+            raise CqasmError(f"cirq.{name} is {reason}, which cQASM does not have")
+    if _is_call(operation):
+        # A subcircuit sorts its qubits, and the call's must keep their order.
+        line = dict(zip(operation.qubits, cirq.LineQubit.range(len(operation.qubits)), strict=True))
+        body = cast("Any", operation).circuit.transform_qubits(line)
+        return cirq.CircuitOperation(body.freeze()).with_qubits(*operation.qubits)
+    return operation
+
+
+def _is_call(operation: cirq.Operation) -> bool:
+    return type(operation) is getattr(cirq, "CallFunctionOperation", None)
 
 
 def require_unrollable(operation: cirq.CircuitOperation) -> None:
@@ -45,7 +68,9 @@ def _size(operation: cirq.CircuitOperation, known: dict[int, _Size], depth: int)
     if id(operation.circuit) not in known:
         sizes = [(0, 0)]
         for inner in operation.circuit.all_operations():
-            bare = inner.without_classical_controls().untagged
+            if _is_call(inner.untagged):  # Its function's own circuit is one object for all calls.
+                inner = cirq.CircuitOperation(cast("Any", inner.untagged).circuit_function.circuit)
+            bare = opened(inner.untagged).without_classical_controls().untagged
             while isinstance(bare, cirq.ControlledOperation):
                 bare = bare.sub_operation.untagged
             if isinstance(bare, cirq.CircuitOperation):

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from qiskit.transpiler import QubitProperties
 from collections.abc import Collection
 
 from qiskit.circuit.library import get_standard_gate_name_mapping
-from qiskit.transpiler import InstructionProperties, Target
+from qiskit.transpiler import InstructionProperties, QubitProperties, Target
 
 from cqasm_bridge.devices.device import (
     SYMMETRIC_GATES,

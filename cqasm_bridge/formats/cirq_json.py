@@ -9,8 +9,11 @@ from typing import Any
 import cirq
 import sympy
 
+from cqasm_bridge.cirq_interop import tags
 from cqasm_bridge.cirq_interop.exporter import export_circuit
-from cqasm_bridge.formats.cirq_types import vetted
+from cqasm_bridge.errors import CqasmError, quote
+from cqasm_bridge.formats.cirq_types import VENDORS, vetted
+from cqasm_bridge.frameworks import is_instance
 from cqasm_bridge.ir.gates import phase_shift
 from cqasm_bridge.ir.instruction import Instruction
 from cqasm_bridge.ir.parameters import is_symbolic, scaled
@@ -18,8 +21,6 @@ from cqasm_bridge.ir.program import Program, extended
 from cqasm_bridge.ir.resolution import canonical_instruction
 from cqasm_bridge.passes.symbolic_gates import split_symbolic_gates
 
-#: Importing one of these teaches Cirq's reader its gates and qubits.
-_VENDOR_PACKAGES = ("cirq_google", "cirq_ionq", "cirq_aqt", "cirq_pasqal")
 _MOST_DIGITS = 1000
 
 
@@ -27,6 +28,9 @@ def read(text: str) -> cirq.AbstractCircuit:
     """Return the circuit in a JSON text."""
     resolvers = [_own_resolver, *cirq.DEFAULT_RESOLVERS, _vendor_resolver]
     circuit = cirq.read_json(json_text=vetted(text), resolvers=resolvers)
+    if is_instance(circuit, "cirq", "CircuitFunction"):
+        order = tags.parameters([symbol.name for symbol in circuit.function_params])
+        circuit = circuit.circuit.with_tags(order)
     if not isinstance(circuit, cirq.AbstractCircuit):
         raise ValueError("it holds no circuit")
     return circuit
@@ -68,6 +72,14 @@ def _own_resolver(cirq_type: str) -> Any:
 
 
 def _vendor_resolver(cirq_type: str) -> Any:
-    for package in filter(importlib.util.find_spec, _VENDOR_PACKAGES):
-        importlib.import_module(package)
-    return next(filter(None, (resolve(cirq_type) for resolve in cirq.DEFAULT_RESOLVERS)), None)
+    """Importing a vendor's package teaches Cirq's reader its gates and qubits."""
+    package = VENDORS.get(cirq_type, "cirq-core")
+    module = package.replace("-", "_")
+    if cirq_type in VENDORS and importlib.util.find_spec(module):
+        importlib.import_module(module)
+    if found := next(filter(None, (each(cirq_type) for each in cirq.DEFAULT_RESOLVERS)), None):
+        return found
+    raise CqasmError(
+        f"{quote(cirq_type)} needs the package {package}, or a later version of it",
+        hint=f"run pip install --upgrade {package}",
+    )

@@ -42,12 +42,22 @@ _OF_OLDER_CIRQS = """
     SingleQubitMatrixGate TwoQubitMatrixGate _UnconstrainedDevice _ContextualSerialization
     _SerializedContext _SerializedKey
 """
-_OF_VENDORS = """
-    SycamoreGate WillowGate LeakageISWAP InternalGate WaitGateWithUnit CouplerPulse Coupler
-    AnalogDetuneQubit AnalogDetuneCouplerOnly LZSResetViaResonator MultilevelResetViaResonator
-    PhysicalZTag CalibrationTag CompressDurationTag FSimViaModelTag TwoPulseFSimTag InternalTag
-    GPIGate GPI2Gate MSGate ZZGate TwoDQubit ThreeDQubit
+#: The last four are read so that the importer can refuse them as what they are.
+_OF_CIRQ_1_8 = """
+    If PauliRotationGate CircuitFunction CallFunctionOperation
+    While SetVariable VariableLineQid VariableGridQid
 """
+_OF_VENDORS = {
+    "cirq-google": """
+        SycamoreGate WillowGate LeakageISWAP InternalGate WaitGateWithUnit CouplerPulse Coupler
+        AnalogDetuneQubit AnalogDetuneCouplerOnly LZSResetViaResonator MultilevelResetViaResonator
+        PhysicalZTag CalibrationTag CompressDurationTag FSimViaModelTag TwoPulseFSimTag InternalTag
+    """,
+    "cirq-ionq": "GPIGate GPI2Gate MSGate ZZGate",
+    "cirq-pasqal": "TwoDQubit ThreeDQubit",
+}
+#: The package that has each type that Cirq itself lacks.
+VENDORS = {kind: package for package, kinds in _OF_VENDORS.items() for kind in kinds.split()}
 _MATHEMATICS = """
     complex sympy.Symbol sympy.Indexed sympy.IndexedBase sympy.Float sympy.Integer sympy.Rational
     sympy.pi sympy.E sympy.EulerGamma sympy.Add sympy.Mul sympy.Pow sympy.And sympy.Or sympy.Not
@@ -56,7 +66,7 @@ _MATHEMATICS = """
 """
 _EXPRESSIONS = frozenset(_MATHEMATICS.split())
 TYPES = _EXPRESSIONS.union(
-    *map(str.split, (_CIRCUITS, _GATES, _CHANNELS, _OF_OLDER_CIRQS, _OF_VENDORS))
+    *map(str.split, (_CIRCUITS, _GATES, _CHANNELS, _OF_OLDER_CIRQS, _OF_CIRQ_1_8)), VENDORS
 )
 
 #: The fields in which text is a name or a label, and nothing is computed from it.
@@ -72,12 +82,15 @@ _TEXT_FIELDS = {
     "AsymmetricDepolarizingChannel": ("error_probabilities",),
     "BooleanHamiltonianGate": ("parameter_names", "boolean_strs"),
     "BooleanHamiltonian": ("qubit_map", "boolean_strs"),
+    "CircuitFunction": ("name",),
+    "CallFunctionOperation": ("parent_path", "measurement_key_map"),
     "CalibrationTag": ("token",),
 }
 #: These only store their fields, whose names are the user's to choose.
 _RECORDS = ("InternalTag", "InternalGate")
 #: What later parts of the file can refer to, by the field that holds it.
 _SHARED = {"VAL": "val", "_SerializedContext": "obj"}
+_CAN_BE_SHARED = ("FrozenCircuit", "CircuitFunction")
 _LOGIC = (ast.Expression, ast.BinOp, ast.UnaryOp, ast.BitAnd, ast.BitOr, ast.BitXor, ast.Invert)
 
 
@@ -95,7 +108,7 @@ def _vetted_object(fields: dict[str, Any]) -> dict[str, Any]:
     if kind == "ParamResolver":
         pairs = fields["param_dict"]
         fields["param_dict"] = [[_as_symbol(part) for part in pair] for pair in pairs]
-    if kind in _SHARED and _type_of(fields.get(_SHARED[kind])) != "FrozenCircuit":
+    if kind in _SHARED and _type_of(fields.get(_SHARED[kind])) not in _CAN_BE_SHARED:
         raise CqasmError(f"{quote(kind)} holds something other than a circuit")
     for name, value in fields.items():
         is_label = name == "cirq_type" or name in _TEXT_FIELDS.get(kind, ()) or kind in _RECORDS

@@ -1,4 +1,4 @@
-"""Removes cQASM 1's `not`."""
+"""Removes what inverts a bit: cQASM 1's `not`, and Cirq's invert masks."""
 
 from __future__ import annotations
 
@@ -57,3 +57,21 @@ def _final_state_of_bits(program: Program) -> tuple[dict[int, int], set[int]]:
             last_write[instruction.bits[0]] = index
             ends_flipped.discard(instruction.bits[0])
     return last_write, ends_flipped
+
+
+def without_inversions(program: Program) -> tuple[Program, list[int]]:
+    """Return a program with no pulse to invert an outcome, and the bits to invert afterwards.
+
+    Each bit is measured once, and under no condition.
+    """
+    inverted = {s.bits[0] for s in program.instructions if s.name == MEASURE and sum(s.params) < 0}
+
+    def upright(_: int, step: Instruction) -> list[Instruction]:
+        if step.condition:
+            tests = rewritten(step.condition, lambda bit, digit: (bit, digit ^ (bit in inverted)))
+            return [step._replace(condition=tests)]
+        if not inverted.isdisjoint(step.bits):
+            return [step._replace(params=reversed_axis(step.params))]
+        return [step]
+
+    return rewrite(program, upright) if inverted else program, sorted(inverted)

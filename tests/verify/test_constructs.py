@@ -143,6 +143,13 @@ OPERATIONS = {
     cirq.SingleQubitPauliStringGateOperation: cirq.X(B),
     cirq.PauliStringPhasor: cirq.PauliStringPhasor(cirq.X(B) * cirq.Z(A)),
 }
+REFUSED = set()
+if hasattr(cirq, "If"):  # Cirq 1.8. tests/environments/test_newest_cirq.py has the refusals.
+    REFUSED = {cirq.While, cirq.SetVariable}
+    OPERATIONS[cirq.If] = cirq.If("m", cirq.X(B))
+    OPERATIONS[cirq.CallFunctionOperation] = cirq.CallFunctionOperation(
+        cirq.CircuitFunction("flip", cirq.Circuit(cirq.X(B)))
+    )
 ABSTRACT = {cirq.Operation, cirq.PauliStringGateOperation, cirq.Condition}
 KEY = cirq.MeasurementKey("m")
 CONDITIONS = {
@@ -160,7 +167,8 @@ def after_a_one(*operations):
     "kind",
     sorted(
         classes_under(cirq.Operation, "cirq").union(classes_under(cirq.Condition, "cirq"))
-        - ABSTRACT,
+        - ABSTRACT
+        - REFUSED,
         key=str,
     ),
 )

@@ -37,8 +37,9 @@ class QuantumInspireRunner(Runner):
         service = Service()
         backend = service.backend_type(self._name)
         texts = _texts(programs, backend, options)
+        runs = list(zip(texts, options.shots_by_run or [options.shots] * len(texts), strict=True))
         size = backend.batch_size
-        batches = [texts[start : start + size] for start in range(0, len(texts), size)]
+        batches = [runs[start : start + size] for start in range(0, len(runs), size)]
         queue = _Queue(service, backend)
         if not options.may_wait and len(batches) > (room := queue.room(BRIEF_PAUSES)):
             raise CqasmError(

@@ -131,15 +131,18 @@ class Service:
         project: int,
         batch: int,
         language: int,
-        texts: Sequence[str],
+        runs: Sequence[tuple[str, int]],
         options: RunOptions,
         jobs: list[int],
     ) -> None:
-        """Fill and enqueue a batch. Each job's id goes into `jobs` as soon as it exists."""
+        """Fill a batch with texts and their shots, and enqueue it.
+
+        Each job's id goes into `jobs` as soon as it exists.
+        """
         api = self._api
 
         async def request(client: Any) -> None:
-            for text in texts:
+            for text, shots in runs:
                 algorithm = await api.AlgorithmsApi(client).create_algorithm_algorithms_post(
                     api.AlgorithmIn(
                         project_id=project, type="quantum", shared="private", name="cqasm-bridge"
@@ -161,7 +164,7 @@ class Service:
                     api.JobIn(
                         file_id=file.id,
                         batch_job_id=batch,
-                        number_of_shots=options.shots,
+                        number_of_shots=shots,
                         raw_data_enabled=options.memory,
                     )
                 )

@@ -13,7 +13,12 @@ from cqasm_bridge.cirq_interop import tags
 from cqasm_bridge.cirq_interop.conditions import slots_read
 from cqasm_bridge.cirq_interop.gate_import import little_endian
 from cqasm_bridge.cirq_interop.numbering import Records, number_qubits
-from cqasm_bridge.cirq_interop.subcircuits import require_resolved, require_unrollable, unroll
+from cqasm_bridge.cirq_interop.subcircuits import (
+    opened,
+    require_resolved,
+    require_unrollable,
+    unroll,
+)
 from cqasm_bridge.errors import CqasmError, quote
 from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.ir.rotation import Matrix
@@ -30,13 +35,13 @@ def cirq_models(
     circuits: Sequence[cirq.AbstractCircuit], registers: Sequence[Register]
 ) -> list[Model]:
     """Return the models of one or two circuits. `registers` are those of the other side."""
-    opened = [_Opened(circuit) for circuit in circuits]
-    if len(opened) == 2:
-        first, second = (dict(circuit.registers()) for circuit in opened)
+    sides = [_Opened(circuit) for circuit in circuits]
+    if len(sides) == 2:
+        first, second = (dict(circuit.registers()) for circuit in sides)
         if first.keys() & second.keys():  # Or else the keys were renamed, and go by their order.
             sizes = {name: max(first.get(name, 0), second.get(name, 0)) for name in first | second}
             registers = [Register(name, size) for name, size in sizes.items()]
-    pairs = zip(opened, _shared_numbering(circuits), strict=True)
+    pairs = zip(sides, _shared_numbering(circuits), strict=True)
     models = [circuit.model(indices, registers) for circuit, indices in pairs]
     if len(circuits) == 2 and all(c.all_qubits() for c in circuits) and not _share_a_kind(circuits):
         models[0].notes = (
@@ -155,7 +160,7 @@ def _flattened(operations: Iterable[cirq.Operation], depth: int = 0) -> Iterator
     """Yield gates, resets and one-qubit measurements, under their classical controls."""
     limits.require("nesting", depth, "the circuit")
     for operation in operations:
-        bare = operation.without_classical_controls().untagged
+        bare = opened(opened(operation.untagged).without_classical_controls().untagged)
         gate = bare.gate
         if isinstance(bare, cirq.CircuitOperation):
             require_unrollable(bare)

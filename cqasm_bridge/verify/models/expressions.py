@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from cqasm_bridge.errors import CqasmError, quote
-from cqasm_bridge.frameworks import is_qiskit_circuit
+from cqasm_bridge.frameworks import is_instance, is_qiskit_circuit
 from cqasm_bridge.inputs import Loaded
 from cqasm_bridge.ir.instruction import Instruction, Modifier, has_symbols
 from cqasm_bridge.ir.parameters import Angle, checked_angle, is_symbolic
@@ -152,6 +152,8 @@ def _in_cirq(held: Iterable[object]) -> Iterator[Angle]:
             yield each
         elif isinstance(each, tuple | list):
             yield from _in_cirq(each)
+        elif is_instance(each, "cirq", "CallFunctionOperation"):
+            yield from _in_cirq(cirq.decompose_once(each))
         elif isinstance(each, cirq.CircuitOperation):
             yield from _in_cirq(each.mapped_circuit().all_operations())
         elif isinstance(each, cirq.Gate | cirq.Operation) and cirq.is_parameterized(each):
