@@ -1,6 +1,7 @@
 """Move quantum programs between cQASM, Qiskit and Cirq, exact down to the global phase."""
 
 from cqasm_bridge import limits, shorthand
+from cqasm_bridge.api.calibrating import calibrate, load_calibration
 from cqasm_bridge.api.comparing import compare, cross_check, equivalent
 from cqasm_bridge.api.compiling import compile_for, load_device
 from cqasm_bridge.api.converting import dump, dumps, from_cirq, from_qiskit, to_cirq, to_qiskit
@@ -9,6 +10,7 @@ from cqasm_bridge.api.simulating import probabilities, statevector, unitary
 from cqasm_bridge.backends.job import Job
 from cqasm_bridge.backends.result import Result
 from cqasm_bridge.compiler.compiled import Compiled
+from cqasm_bridge.devices.calibration import Calibration
 from cqasm_bridge.devices.device import Device
 from cqasm_bridge.display.notebook import load_ipython_extension as load_ipython_extension
 from cqasm_bridge.errors import CqasmError, CqasmWarning
@@ -20,6 +22,7 @@ from cqasm_bridge.verify.report import Report
 __version__ = "0.1.0"
 
 __all__ = [
+    "Calibration",
     "Compiled",
     "CqasmError",
     "CqasmWarning",
@@ -28,6 +31,7 @@ __all__ = [
     "Program",
     "Report",
     "Result",
+    "calibrate",
     "cirq_sampler",
     "compare",
     "compile_for",
@@ -40,6 +44,7 @@ __all__ = [
     "from_shorthand",
     "limits",
     "load",
+    "load_calibration",
     "load_device",
     "loads",
     "probabilities",

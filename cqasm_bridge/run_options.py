@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from cqasm_bridge import limits
 from cqasm_bridge.binding import bind_item
+from cqasm_bridge.devices.calibration import Calibration
 from cqasm_bridge.errors import CqasmError, quote, whole_number
 from cqasm_bridge.inputs import Loaded
 from cqasm_bridge.ir.program import Program
@@ -27,6 +28,7 @@ class RunOptions:
         first_index: The position of the job's first program in the user's list.
         is_list: Whether the user gave a list, and so expects one.
         may_wait: Whether submitting may wait for room in a queue.
+        warns_of_rounding: Whether to warn if a device's rounding of angles shifts the outcomes.
     """
 
     shots: int = 1
@@ -35,11 +37,13 @@ class RunOptions:
     initial_layout: Sequence[int] | None = None
     memory: bool = False
     defer_conditions: bool = False
+    calibration: Calibration | None = None
     sweep: Sequence[Mapping[str, float]] = ()
     shots_by_run: Sequence[int] = ()
     first_index: int = 0
     is_list: bool = False
     may_wait: bool = False
+    warns_of_rounding: bool = True
 
     @property
     def placement_seed(self) -> int:

@@ -1,13 +1,14 @@
 """Runs every snippet of the README and the manual, and compares its output.
 
-`pycon` blocks are doctests, `console` blocks are commands with their output, and `cqasm` blocks
-must load. In expected output, `...` stands for any text. `sh` blocks install and test the
-project, so they are not run from here. The one `python` block needs Mitiq, whose own environment
-runs it.
+`pycon` blocks are doctests, `console` blocks are commands with their output, and `cqasm` and
+`json` blocks must load. In expected output, `...` stands for any text. `sh` blocks install and test
+the project, so they are not run from here. The one `python` block needs Mitiq, whose own
+environment runs it.
 """
 
 import dataclasses
 import doctest
+import json
 import re
 import shlex
 import shutil
@@ -59,6 +60,8 @@ def test_the_snippets_of_a_page(page, tmp_path, monkeypatch, request):
             names = test.globs
         elif kind == "console":
             run_commands(block)
+        elif kind == "json":
+            assert cb.load_calibration(json.loads(block)).qubits
         elif kind == "cqasm":
             assert cb.loads(block).instructions
         else:

@@ -15,15 +15,19 @@ EXPECTED = {
     "noisy_device.py": r"aer: .* 100% of shots\nfake_manila: .* [5-9]\d% of shots\n",
     "ibm_hardware.py": r"waiting for job \S+\n1,000 shots on fake_manila\n00 +[45]\d\d (?s:.*)",
     "vqe.py": r"found -2\.2500; exact -2\.2500\nversion 3\.0(?s:.*)Ry\(-0\.927\d+\)(?s:.*)",
+    "surface_code.py": r"24 CZ in a round\nnoiseless .*: 0% .*\nnoisy .*: [12]\d% of the .*\n",
+    "pennylane_circuit.py": r".* 0\.71\n.* 0\.6[45]\n.* 0\.6[789]\n",
     "cirq_to_device.py": r"version 3\.0(?s:.*)CZ q\[0\], q\[1\](?s:.*)equivalent: True\n",
 }
 NEEDS_THE_RUNTIME = ("noisy_device.py", "ibm_hardware.py")
+#: The oldest versions that we declare can have neither the runtime nor PennyLane beside them.
+NEEDS_NEWER_PACKAGES = (*NEEDS_THE_RUNTIME, "pennylane_circuit.py")
 
 
 @pytest.mark.parametrize(
     "name",
     [
-        pytest.param(path.name, marks=[pytest.mark.ibm] * (path.name in NEEDS_THE_RUNTIME))
+        pytest.param(path.name, marks=[pytest.mark.ibm] * (path.name in NEEDS_NEWER_PACKAGES))
         for path in sorted(EXAMPLES.glob("*.py"))
     ],
 )

@@ -17,7 +17,7 @@ MODULES = {
 LAYERS = (
     "errors limits files frameworks progress ir readers shorthand simulator synthesis passes "
     "writer qiskit_interop cirq_interop inputs binding verify devices noise run_options compiler "
-    "backends api formats display cli __main__ __init__"
+    "backends calibration api formats display cli __main__ __init__"
 ).split()
 #: The only places that may import each library.
 CONFINED = {
@@ -25,7 +25,7 @@ CONFINED = {
     "click": "cli",
     "qiskit": "frameworks binding synthesis "
     "qiskit_interop verify.models.qiskit_circuit "
-    "verify.models.qiskit_conditions verify.models.expressions devices compiler "
+    "verify.models.qiskit_conditions verify.models.expressions devices noise compiler "
     "inputs backends api formats display",
     "qiskit.synthesis": "synthesis",
     "cirq": "cirq_interop verify.numbering "
@@ -35,7 +35,8 @@ CONFINED = {
     "qiskit_ibm_runtime": "backends.ibm backends.ibm_limits",
     "compute_api_client": "backends.quantum_inspire",
     "qi2_shared": "backends.quantum_inspire",
-    **dict.fromkeys(("cqasm", "libqasm", "qxelarator", "scipy", "dask"), ""),
+    **dict.fromkeys(("cqasm", "libqasm", "qxelarator", "dask"), ""),
+    "scipy": "calibration",
 }
 
 

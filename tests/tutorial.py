@@ -1,4 +1,4 @@
-"""Makes the tour's notebook and pictures from its page: `python -m tests.tutorial`."""
+"""Makes the tour's notebook, and the manual's pictures: `python -m tests.tutorial`."""
 
 import doctest
 import re
@@ -12,9 +12,9 @@ NOTEBOOK = EXAMPLES / "tutorial.ipynb"
 PICTURE = re.compile(r"^!\[.*\]\((.*)\)\n", re.MULTILINE)
 
 
-def parts():
+def parts(page=PAGE):
     """Return the page's prose and code in turns, starting with prose."""
-    return re.split(r"(?ms)^```pycon\n(.*?)^```\n", PAGE.read_text(encoding="utf-8"))
+    return re.split(r"(?ms)^```pycon\n(.*?)^```\n", page.read_text(encoding="utf-8"))
 
 
 def cells_of(block):
@@ -40,9 +40,9 @@ def notebook_text():
     return nbformat.writes(notebook) + "\n"
 
 
-def save_pictures():
+def save_pictures(page):
     """Each picture is the value of the last statement before it."""
-    names, (_, *rest) = {}, parts()
+    names, (_, *rest) = {}, parts(page)
     for block, prose in zip(rest[::2], rest[1::2], strict=True):
         *first, last = doctest.DocTestParser().get_examples(block)
         exec("".join(example.source for example in first), names)
@@ -55,4 +55,5 @@ def save_pictures():
 
 if __name__ == "__main__":
     NOTEBOOK.write_text(notebook_text(), encoding="utf-8")
-    save_pictures()
+    for page in (PAGE, PAGE.with_name("noise.md")):
+        save_pictures(page)

@@ -13,6 +13,7 @@ from cqasm_bridge.backends.job import Job
 from cqasm_bridge.backends.quantum_inspire import jobs as quantum_inspire_jobs
 from cqasm_bridge.backends.request import request
 from cqasm_bridge.backends.result import Result
+from cqasm_bridge.devices.calibration_file import CalibrationSource
 from cqasm_bridge.devices.device import Device
 from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.inputs import Input
@@ -38,6 +39,7 @@ def run(
     initial_layout: Sequence[int] | None = None,
     memory: bool = False,
     parameters: Sequence[Any] | cirq.Sweep,
+    calibration: CalibrationSource | None = None,
 ) -> list[Result]: ...
 
 
@@ -53,6 +55,7 @@ def run(
     initial_layout: Sequence[int] | None = None,
     memory: bool = False,
     parameters: Values | None = None,
+    calibration: CalibrationSource | None = None,
 ) -> Result: ...
 
 
@@ -68,6 +71,7 @@ def run(
     initial_layout: Sequence[int] | None = None,
     memory: bool = False,
     parameters: Values | None = None,
+    calibration: CalibrationSource | None = None,
 ) -> list[Result]: ...
 
 
@@ -82,6 +86,7 @@ def run(
     initial_layout: Sequence[int] | None = None,
     memory: bool = False,
     parameters: Values | Sequence[Any] | cirq.Sweep | None = None,
+    calibration: CalibrationSource | None = None,
 ) -> Result | list[Result]:
     """Run a program and return its `Result`. A list goes as one job, and gives a list.
 
@@ -100,6 +105,8 @@ def run(
         memory: Also give each shot's outcome, in `Result.memory`.
         parameters: A value for each parameter, by name. A list of such mappings, or a
             `cirq.Sweep`, sweeps one program and gives a list.
+        calibration: For a cQASM device: a `Calibration`, its path, or "typical". It makes a
+            simulated chip noisy, and guides placement on a simulated or a live one.
     """
     options = checked_run_options(
         shots=shots,
@@ -108,7 +115,7 @@ def run(
         initial_layout=initial_layout,
         memory=memory,
     )
-    destination = destination_of(backend)
+    destination = destination_of(backend).calibrated(calibration)
     programs, options = request(program, parameters, options, destination)
     return run_programs(programs, destination, options, executor)
 
@@ -123,6 +130,7 @@ def submit(
     initial_layout: Sequence[int] | None = None,
     memory: bool = False,
     parameters: Values | Sequence[Any] | cirq.Sweep | None = None,
+    calibration: CalibrationSource | None = None,
 ) -> Job:
     """Start what `run` would, and return the `Job` without waiting for it."""
     options = checked_run_options(
@@ -132,7 +140,7 @@ def submit(
         initial_layout=initial_layout,
         memory=memory,
     )
-    destination = destination_of(backend)
+    destination = destination_of(backend).calibrated(calibration)
     programs, options = request(program, parameters, options, destination)
     return submit_job(programs, destination, options)
 
@@ -146,16 +154,19 @@ def retrieve(job_id: str) -> Job:
     return ibm.retrieve_job(job_id)
 
 
-def qiskit_backend(device: Device | str | os.PathLike[str]) -> BackendV2:
+def qiskit_backend(
+    device: Device | str | os.PathLike[str], *, calibration: CalibrationSource | None = None
+) -> BackendV2:
     """Return a cQASM device as a backend for Qiskit's own tools.
 
     Args:
         device: What `load_device` takes. "qi:Tuna-17" is the chip; anything without "qi:", such
-            as "tuna-17", is a simulation of it without noise.
+            as "tuna-17", is a simulation of it.
+        calibration: As in `run`. The backend's `Target` then has its errors, T1 and T2.
     """
     from cqasm_bridge.backends.qiskit_backend import DeviceBackend
 
-    return DeviceBackend(chip_destination(device))
+    return DeviceBackend(chip_destination(device).calibrated(calibration))
 
 
 def cirq_sampler(
@@ -163,6 +174,7 @@ def cirq_sampler(
     *,
     qubits: Mapping[Any, int] | None = None,
     seed: int | None = None,
+    calibration: CalibrationSource | None = None,
 ) -> cirq.Sampler:
     """Return a backend as a sampler for Cirq's own tools. It never optimises and never routes.
 
@@ -171,10 +183,11 @@ def cirq_sampler(
         qubits: On a device, the physical qubit for each Cirq qubit. `LineQubit(i)` is qubit i
             without it.
         seed: Makes a simulation's results repeat from one sampler to the next.
+        calibration: As in `run`. It makes a simulated chip noisy, and moves no qubit.
     """
     from cqasm_bridge.backends.cirq_sampler import BackendSampler
 
-    destination = destination_of(backend)
+    destination = destination_of(backend).calibrated(calibration)
     if destination.kind is not Kind.CIRQ_SAMPLER:
         return BackendSampler(destination, qubits, checked_run_options(seed=seed))
     if qubits is not None or seed is not None:

@@ -10,10 +10,12 @@ from cqasm_bridge.backends.job import Job, Runner
 from cqasm_bridge.backends.outcomes import Heading
 from cqasm_bridge.compiler.compiled import Compiled
 from cqasm_bridge.compiler.compiling import compile_programs
-from cqasm_bridge.compiler.rounding import warn_of_rounding, with_rounded_angles
+from cqasm_bridge.compiler.rounding import rounds_angles, warn_of_rounding, with_rounded_angles
+from cqasm_bridge.devices.calibration import Calibration
 from cqasm_bridge.devices.device import Device
 from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.ir.program import Program
+from cqasm_bridge.ir.usage import measured_qubits
 from cqasm_bridge.passes.outcomes import measure_outcomes
 from cqasm_bridge.passes.pipelines import for_ideal_simulator
 from cqasm_bridge.readers.dispatch import loads
@@ -37,32 +39,40 @@ def compile_runs(programs: Sequence[Program], device: Device, options: RunOption
     pairs = zip(
         options.repeated(programs), compile_programs(programs, device, options), strict=True
     )
-    runs = [
-        ChipRun(compiled, Heading.of(device.name, program.bit_registers, compiled.layout))
-        for program, compiled in pairs
-    ]
-    warn_of_rounding([run.compiled.program for run in runs], device)
+    runs = []
+    for program, compiled in pairs:
+        heading = Heading.of(device.name, program.bit_registers, compiled.layout)
+        measured = measured_qubits(compiled.program)
+        runs.append(ChipRun(compiled, replace(heading, measured_qubits=measured)))
+    if options.warns_of_rounding and rounds_angles(options.calibration):
+        warn_of_rounding([run.compiled.program for run in runs], device)
     return runs
 
 
-def simulation_name(device: Device) -> str:
+def simulation_name(device: Device, calibration: Calibration | None) -> str:
     """Return what a device's simulation is called, so that nobody takes it for the chip."""
-    return f"noiseless simulation of {device.name}"
+    return f"{'noisy' if calibration else 'noiseless'} simulation of {device.name}"
 
 
 class SimulatedChipRunner(Runner):
-    """The very text that a device would get, with its angles rounded as there, on Aer."""
+    """The very text that a device would get, on Aer, with the noise of a calibration or none."""
 
     def __init__(self, device: Device) -> None:
         self._device = device
 
     def submit(self, programs: Sequence[Program], options: RunOptions) -> Job:
+        device, calibration = self._device, options.calibration
+        runs = compile_runs(programs, device, options)
+        sent = [loads(run.compiled.text) for run in runs]
+        if device.angle_step is not None and rounds_angles(calibration):
+            sent = [with_rounded_angles(program, device.angle_step) for program in sent]
+        name = simulation_name(device, calibration)
+        headings = [replace(run.heading, backend=name) for run in runs]
+        options = replace(options, sweep=())
+        if calibration is not None:
+            from cqasm_bridge.backends.noisy_chip import simulate_with_noise
+
+            return simulate_with_noise(sent, headings, device, calibration, options)
         from cqasm_bridge.backends.qiskit_runner import simulate_on_aer
 
-        runs, step = compile_runs(programs, self._device, options), self._device.angle_step
-        sent = [for_ideal_simulator(loads(run.compiled.text)) for run in runs]
-        if step is not None:
-            sent = [with_rounded_angles(program, step) for program in sent]
-        name = simulation_name(self._device)
-        headings = [replace(run.heading, backend=name) for run in runs]
-        return simulate_on_aer(sent, headings, replace(options, sweep=()))
+        return simulate_on_aer([for_ideal_simulator(each) for each in sent], headings, options)

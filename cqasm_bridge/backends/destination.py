@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from cqasm_bridge.backends.quantum_inspire.service import PREFIX, Service
+from cqasm_bridge.devices.calibration import Calibration
+from cqasm_bridge.devices.calibration_file import CalibrationSource, calibration_for
 from cqasm_bridge.devices.catalogue import built_in, known_device
 from cqasm_bridge.devices.device import Device
 from cqasm_bridge.errors import CqasmError, quote
@@ -36,17 +38,33 @@ class Destination:
     Attributes:
         backend: What the runner needs: a `Device`, a name at a service, or the user's object.
         is_live: Whether jobs go to a service, which queues them and may charge for them.
+        calibration: The errors of a cQASM device, if the user gave them.
     """
 
     kind: Kind
     backend: Any = None
     is_live: bool = False
+    calibration: Calibration | None = None
 
     def device(self) -> Device | None:
         """Return the cQASM device, if it is one. A live one is described as it is now."""
         if self.kind is Kind.QUANTUM_INSPIRE:
             return Service().backend_type(self.backend).device()
         return self.backend if self.kind is Kind.SIMULATED_CHIP else None
+
+    def calibrated(self, source: CalibrationSource | None) -> Destination:
+        """Return the destination with what a `calibration` argument gives, if there is one."""
+        if source is None:
+            return self
+        device = self.device()
+        if device is None:
+            is_ibm = self.kind in (Kind.IBM_DEVICE, Kind.IBM_SAMPLER)
+            raise CqasmError(
+                "an IBM device has its own calibration, and takes no other"
+                if is_ibm
+                else "a calibration is for a cQASM device, such as 'tuna-17', and this is none"
+            )
+        return replace(self, calibration=calibration_for(source, device))
 
 
 class _Row(NamedTuple):

@@ -23,6 +23,7 @@ def submit_job(programs: Sequence[Program], destination: Destination, options: R
     """Start the programs as one job."""
     if not programs:
         raise CqasmError("there is no program to submit")
+    options = replace(options, calibration=destination.calibration)
     return _runner(destination, options).submit(programs, options)
 
 
@@ -33,11 +34,10 @@ def run_programs(
     executor: Executor | None,
 ) -> Result | list[Result]:
     """Run the programs as one job, or one by one on an executor, and wait."""
-    runner = _runner(destination, options)
     if not programs:
         return []
     if executor is None:
-        job = runner.submit(programs, replace(options, may_wait=True))
+        job = submit_job(programs, destination, replace(options, may_wait=True))
         results: Result | list[Result] = job.result()
         return results
     if destination.is_live:

@@ -55,6 +55,7 @@ class Heading:
     registers: Sequence[Register]
     initial_layout: list[int] | None = None
     final_layout: list[int] | None = None
+    measured_qubits: list[int | None] | None = None
 
     @staticmethod
     def of(backend: str, registers: Sequence[Register], layout: Layout | None = None) -> Heading:
@@ -68,12 +69,13 @@ class Heading:
 
     @staticmethod
     def stored_in(fields: Mapping[str, Any]) -> Heading:
-        """Return the heading in a job's stored fields. Their first format has no layouts."""
+        """Return the heading in a job's stored fields. Those of earlier releases lack some."""
         return Heading(
             backend=fields["backend"],
             registers=[Register(name, size) for name, size in fields["registers"]],
             initial_layout=fields.get("initial_layout"),
             final_layout=fields.get("final_layout"),
+            measured_qubits=fields.get("measured_qubits"),
         )
 
     def to_fields(self) -> dict[str, Any]:
@@ -94,4 +96,5 @@ class Heading:
             memory=None if outcomes.memory is None else [keys[shot] for shot in outcomes.memory],
             initial_layout=self.initial_layout,
             final_layout=self.final_layout,
+            measured_qubits=self.measured_qubits,
         )

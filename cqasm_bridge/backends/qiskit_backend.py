@@ -60,9 +60,10 @@ class DeviceBackend(BackendV2):  # type: ignore[misc]
     def __init__(self, destination: Destination) -> None:
         device = destination.device()
         assert device is not None
-        super().__init__(name=device.name if destination.is_live else simulation_name(device))
+        simulation = simulation_name(device, destination.calibration)
+        super().__init__(name=device.name if destination.is_live else simulation)
         self._destination, self._device = destination, device
-        self._target = device_target(device)
+        self._target = device_target(device, destination.calibration)
         self._stated_noise = _noise_in(self._target)
 
     def destination(self) -> Destination:
@@ -70,7 +71,7 @@ class DeviceBackend(BackendV2):  # type: ignore[misc]
         if not self._destination.is_live and _noise_in(self._target) != self._stated_noise:
             warn(
                 f"the errors and times that were set on the target of {self.name} guide the "
-                "transpiler, but the simulation ignores them"
+                "transpiler, but the simulation ignores them; it takes its noise from calibration="
             )
         return self._destination
 

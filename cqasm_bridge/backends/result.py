@@ -7,8 +7,10 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from cqasm_bridge.devices.calibration_file import CalibrationSource, calibration_of_chip
 from cqasm_bridge.errors import CqasmError, did_you_mean, plural, printable, quote
 from cqasm_bridge.ir.registers import Register, spans
+from cqasm_bridge.noise.mitigation import mitigate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,6 +34,8 @@ class Result:
         initial_layout: The physical qubit on which each of the program's qubits started; None
             on a plain simulator.
         final_layout: The same at the end.
+        measured_qubits: For each bit, the first one first, the physical qubit that was last
+            measured into it, or None. The list is None on a plain simulator.
     """
 
     counts: dict[str, int]
@@ -42,6 +46,7 @@ class Result:
     memory: list[str] | None = field(default=None, repr=False)
     initial_layout: list[int] | None = field(default=None, repr=False)
     final_layout: list[int] | None = field(default=None, repr=False)
+    measured_qubits: list[int | None] | None = field(default=None, repr=False)
 
     def register_counts(self, name: str) -> dict[str, int]:
         """Return the counts of one bit register, whose element 0 is on the right."""
@@ -55,11 +60,30 @@ class Result:
             counts[key[len(key) - span.stop : len(key) - span.start]] += count
         return dict(sorted(counts.items()))
 
+    def mitigated(self, calibration: CalibrationSource) -> dict[str, float]:
+        """Undo the errors of readout.
+
+        Args:
+            calibration: A `Calibration`, the path of one, or "typical".
+
+        Returns:
+            The probability of each outcome, with keys as in `counts`. None is negative.
+
+        Raises:
+            CqasmError: The result is from a plain simulator, or the calibration has no readout
+                errors, or it marks a measured qubit as failed.
+        """
+        if self.measured_qubits is None:
+            raise CqasmError(f"it is not known which physical qubits {self.backend} measured")
+        chip = self.backend.rpartition("simulation of ")[2]
+        return mitigate(self.counts, self.measured_qubits, calibration_of_chip(calibration, chip))
+
     def to_dict(self) -> dict[str, Any]:
         """Return the result as plain data. A field that is None is left out."""
         optional = {
             "initial_layout": self.initial_layout,
             "final_layout": self.final_layout,
+            "measured_qubits": self.measured_qubits,
             "memory": self.memory,
         }
         return {

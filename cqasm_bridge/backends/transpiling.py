@@ -59,7 +59,9 @@ def transpile_programs(
         for program in programs:
             for circuit, layout in fitter.runs_of(program):
                 circuits.append(circuit)
-                headings.append(Heading.of(backend.name, program.bit_registers, layout))
+                heading = Heading.of(backend.name, program.bit_registers, layout)
+                measured = _measured_qubits(circuit) if layout else None
+                headings.append(replace(heading, measured_qubits=measured))
     warn_of_shrinkage(fitter.optimised, backend.name)
     return circuits, headings
 
@@ -155,6 +157,17 @@ class _Fitter:
         elif WAIT in names_in(program):
             cycle_time = cycle_time_of(target)
         return plain_circuit(program, cycle_time, target.operation_names)
+
+
+def _measured_qubits(circuit: QuantumCircuit) -> list[int | None]:
+    last: list[int | None] = [None] * circuit.num_clbits
+    for step in (step for step in circuit.data if step.clbits):
+        blocks = step.operation.blocks if step.is_control_flow() else ()
+        for places in [_measured_qubits(block) for block in blocks] or [[0]]:
+            for clbit, place in zip(step.clbits, places, strict=True):
+                if place is not None:
+                    last[circuit.find_bit(clbit).index] = circuit.find_bit(step.qubits[place]).index
+    return last
 
 
 def _count_gates(circuit: QuantumCircuit) -> int:

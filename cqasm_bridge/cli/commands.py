@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from cqasm_bridge.cli import checking, compiling, converting, running
+from cqasm_bridge.cli import calibrating, checking, compiling, converting, running
 from cqasm_bridge.cli.console import Application
 
 _COMMANDS = [
@@ -14,6 +14,7 @@ _COMMANDS = [
     converting.draw,
     compiling.compile_command,
     compiling.devices,
+    calibrating.calibrate,
     running.run,
     running.result,
 ]

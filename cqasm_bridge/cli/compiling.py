@@ -39,6 +39,7 @@ from cqasm_bridge.verify.options import Options
 @click.option("--optimization-level", type=click.IntRange(0, 3), default=2, help="2 by default.")
 @options.initial_layout
 @click.option("--seed", type=int, help="Make placement and routing repeat.")
+@options.calibration
 @click.option("--defer-conditions", is_flag=True, help="Turn conditions into quantum controls.")
 @options.cycle_time
 @click.option("--verify", is_flag=True, help="Check the output before anything is written.")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import os
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from typing import Any
 import click
 
 from cqasm_bridge import limits
+from cqasm_bridge.backends.destination import names_a_chip
 from cqasm_bridge.binding import bind_item, parameter_names
 from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.files import read_bytes
@@ -183,7 +185,14 @@ def image_kind(path: str) -> str:
     return kind
 
 
-def _qubit_list(_ctx: object, _param: object, text: str | None) -> list[int] | None:
+def backend_argument(text: str) -> str | Path:
+    """Return a backend's name as it is, and that of a device's file as a path."""
+    is_file = text.lower().endswith(".json") or os.path.dirname(text)
+    return Path(text) if is_file and not names_a_chip(text) else text
+
+
+def qubit_list(_ctx: object, _param: object, text: str | None) -> list[int] | None:
+    """Read an option such as 4,5,6."""
     try:
         return None if text is None else [int(part) for part in text.split(",")]
     except ValueError:
@@ -196,5 +205,11 @@ cycle_time = click.option(
     "--cycle-time", type=float, metavar="SECONDS", help="The length of one cycle of 'wait'."
 )
 initial_layout = click.option(
-    "--initial-layout", metavar="N,N,...", callback=_qubit_list, help="The physical qubits to use."
+    "--initial-layout", metavar="N,N,...", callback=qubit_list, help="The physical qubits to use."
+)
+calibration = click.option(
+    "--calibration",
+    metavar="FILE",
+    help="A cQASM device's calibration, or 'typical'. It guides placement, and makes a simulated "
+    "chip noisy.",
 )

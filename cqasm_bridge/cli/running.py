@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import click
 
 from cqasm_bridge.api import running
-from cqasm_bridge.backends.destination import names_a_chip
 from cqasm_bridge.backends.result import Result
 from cqasm_bridge.cli import options
 from cqasm_bridge.cli.console import show
@@ -38,6 +35,7 @@ from cqasm_bridge.errors import CqasmError
     help="For a device. Without it, a program that fits runs as written.",
 )
 @options.initial_layout
+@options.calibration
 @click.option("--memory", is_flag=True, help="Also print each shot's outcome.")
 @options.cycle_time
 @options.as_json
@@ -58,9 +56,7 @@ def run(
     """
     check_plot(plot)
     program = source.program(cycle_time, to_run=True)
-    is_file = backend.lower().endswith(".json") or os.path.dirname(backend)
-    where = Path(backend) if is_file and not names_a_chip(backend) else backend
-    _present([running.run(program, where, **settings)], as_json, plot)
+    _present([running.run(program, options.backend_argument(backend), **settings)], as_json, plot)
 
 
 @click.command()

@@ -6,11 +6,13 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from cqasm_bridge.compiler.rounding import describe_rounding
+from cqasm_bridge.compiler.rounding import describe_rounding, rounds_angles
+from cqasm_bridge.devices.calibration import Calibration
 from cqasm_bridge.devices.device import Device
 from cqasm_bridge.errors import printable
 from cqasm_bridge.ir.instruction import PASSIVE, Instruction
 from cqasm_bridge.ir.placed import Placed
+from cqasm_bridge.noise.success import estimated_success
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -21,10 +23,12 @@ class Compiled(Placed):
         text: cQASM that the device takes as it is.
         program: The same as a `Program`, on the device's qubits.
         device: The device.
+        calibration: The calibration that it was compiled with, or None.
     """
 
     text: str
     device: Device
+    calibration: Calibration | None = None
 
     @property
     def initial_layout(self) -> list[int]:
@@ -36,6 +40,13 @@ class Compiled(Placed):
         """The physical qubit on which each ends. The bits are the original's, wherever that is."""
         return self.layout.own_final()
 
+    @property
+    def estimated_success(self) -> float | None:
+        """The chance that a shot has no error, by the calibration; None without one."""
+        if self.calibration is None:
+            return None
+        return estimated_success(self.program, self.device, self.calibration)
+
     def __repr__(self) -> str:
         steps = self.program.instructions
         counts = Counter(step.name for step in steps).most_common()
@@ -45,7 +56,9 @@ class Compiled(Placed):
             "gates": ", ".join(f"{count:,} {name}" for name, count in counts) or "none",
             "depth": f"{_depth(steps):,}",
         }
-        if self.device.angle_step:
+        if self.calibration is not None:
+            rows["success"] = f"{self.estimated_success:.3f}, estimated from the calibration"
+        if self.device.angle_step and rounds_angles(self.calibration):
             rows["angle step"] = describe_rounding(self.program, self.device.angle_step)
         title = f"Compiled for {printable(self.device.name)}"
         return "\n".join([title, *(f"  {name:14}  {value}" for name, value in rows.items())])

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from typing import TypeGuard
 
+from cqasm_bridge.compiler.best_qubits import most_successful, without_failed_edges
 from cqasm_bridge.compiler.compiled import Compiled
 from cqasm_bridge.compiler.direction import along_edges
 from cqasm_bridge.compiler.native_gates import NativeGates
 from cqasm_bridge.compiler.placement import on_physical_qubits, require_layout_fits
 from cqasm_bridge.compiler.shrinkage import Shrinkage, count_gates, warn_of_shrinkage
 from cqasm_bridge.compiler.translation import translate
+from cqasm_bridge.devices.calibration import Calibration, TypicalCalibration
 from cqasm_bridge.devices.device import Device, has_statement
 from cqasm_bridge.errors import CqasmError, plural
 from cqasm_bridge.ir.gates import AXIS_GATES, GATES
@@ -51,7 +56,7 @@ def compile_programs(
         prepared = _prepared(program, device, defer=options.defer_conditions)
         _require_room(program.num_qubits, prepared.num_qubits, device, options.initial_layout)
         for placed, level in _placements(prepared, program.num_qubits, device, options):
-            runs.append(_finish(placed, device, level))
+            runs.append(_finish(placed, device, level, options.calibration))
             if level and options.optimization_level is None:
                 optimised.append(Shrinkage(count_gates(program), count_gates(runs[-1].program)))
     warn_of_shrinkage(optimised, device.name)
@@ -130,7 +135,9 @@ def _placements(
             if options.sweep:
                 physical = translate(physical, native)
             return [(Placed(run, unmoved), 0) for run in options.swept([physical], Program.bind)]
-        if device.edges:  # The transpiler's own gates for a wider one may need routing.
+        if device.edges and layout is None and _guides(options.calibration):
+            stays = False
+        elif device.edges:  # The transpiler's own gates for a wider one may need routing.
             stays = stays and all(
                 len(s.qubits) <= 2 for s in physical.instructions if s.name in GATES
             )
@@ -141,10 +148,8 @@ def _placements(
         program = rewrite(program, lambda _, step: [_about_main_axis(step)])
 
     def routed(program: Program) -> Placed:
-        from cqasm_bridge.compiler.routing import route  # Loads Qiskit.
-
         program = _in_cycles(program, device)
-        placed = route(program, device, level, layout, options.placement_seed, stays=stays)
+        placed = _routed(program, device, level, layout, options, stays=stays)
         initial = placed.layout.initial
         inits = [
             s._replace(qubits=(initial[s.qubits[0]],))
@@ -162,11 +167,41 @@ def _placements(
     return [(placed, level) for placed in options.converted([program], routed)]
 
 
+def _guides(calibration: Calibration | None) -> TypeGuard[Calibration]:
+    return calibration is not None and not isinstance(calibration, TypicalCalibration)
+
+
+def _routed(
+    program: Program,
+    device: Device,
+    level: int,
+    layout: Sequence[int] | None,
+    options: RunOptions,
+    *,
+    stays: bool,
+) -> Placed:
+    """Route for the fewest gates, or with a calibration, for the best estimate of success."""
+    from cqasm_bridge.compiler.routing import route  # Loads Qiskit.
+
+    calibration, seed = options.calibration, options.placement_seed
+    if not _guides(calibration):
+        return route(program, device, level, layout, seed, stays=stays)
+    choose = partial(
+        most_successful, device=device, calibration=calibration, may_move=layout is None
+    )
+    with suppress(CqasmError):  # What works may be too little.
+        working = without_failed_edges(device, calibration)
+        return route(program, working, level, layout, seed, stays=stays, choose=choose)
+    return route(program, device, level, layout, seed, stays=stays, choose=choose)
+
+
 def _in_cycles(program: Program, device: Device) -> Program:
     return count_in_cycles(program, device.cycle_time, dt_is_cycle=device.cycle_time is not None)
 
 
-def _finish(placed: Placed, device: Device, level: int) -> Compiled:
+def _finish(
+    placed: Placed, device: Device, level: int, calibration: Calibration | None
+) -> Compiled:
     """Put a bound, placed program in the device's gates, each along the direction of its edge."""
     native, program = NativeGates.of(device), placed.program
     if level == 0:
@@ -181,4 +216,4 @@ def _finish(placed: Placed, device: Device, level: int) -> Compiled:
         program = measure_last(shorten_clifford_runs(program, native.names))
     text = printer_for(program).program(program.instructions)
     program = replace(program, global_phase=0.0, layout=placed.layout, qiskit_parameters=())
-    return Compiled(program, placed.layout, text=text, device=device)
+    return Compiled(program, placed.layout, text=text, device=device, calibration=calibration)

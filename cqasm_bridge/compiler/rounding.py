@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from cqasm_bridge import limits
+from cqasm_bridge.devices.calibration import Calibration
 from cqasm_bridge.devices.device import Device
 from cqasm_bridge.errors import CqasmError, warn
 from cqasm_bridge.ir.instruction import Instruction
@@ -25,6 +26,11 @@ _ANGLES = {"Rx": (0,), "Ry": (0,), "Rz": (0,), "CR": (0,), "U": (0, 1, 2), "Rn":
 _SUMMARY_WORK, _CALL_WORK, _RUN_WORK = 2**30, 2**27, 2**21
 #: What a gate costs however few the amplitudes, in those updates.
 _GATE_WORK = 4000
+
+
+def rounds_angles(calibration: Calibration | None) -> bool:
+    """Tell whether to take a device at its word that it rounds angles, or a calibration knows."""
+    return calibration is None or calibration.rounds_angles
 
 
 def with_rounded_angles(program: Program, step: float) -> Program:

@@ -64,21 +64,26 @@ def route(
     seed: int | None,
     *,
     stays: bool,
+    choose: Callable[[Sequence[Placed]], Placed] | None = None,
 ) -> Placed:
     """Return a program without conditions on the device's edges, taken both ways.
 
-    With `stays`, it is on them already, and every qubit ends where it starts.
+    With `stays`, it is on them already, and every qubit ends where it starts. Of several
+    tries, the one with the fewest gates counts, unless `choose` takes another.
     """
     circuit = _widened(program, device)
     target = routing_target(device)
     can_merge = basis_of(frozenset(device.gates)).is_universal
     tries = _TRIES if not stays and len(circuit.data) < _SHORT_CIRCUIT else 1
+    if choose and tries > 1:
+        tries *= 2
     seeds = np.random.SeedSequence(seed).generate_state(tries).tolist()
     preset = partial(
         generate_preset_pass_manager,
         target=target,
         initial_layout=None if layout is None else _completed(layout, circuit.num_qubits, device),
         routing_method="none" if stays else None,  # Which also keeps the program's own SWAPs.
+        layout_method="sabre" if choose and not level and layout is None else None,
         qubits_initially_zero=False,  # The result must be right for any input.
     )
 
@@ -89,6 +94,8 @@ def route(
                 manager = preset(level, seed_transpiler=each)
                 adapt(manager, partial(preset, seed_transpiler=each), target)
                 results.append(transpile_in_order(manager, circuit))
+        if choose:
+            return choose([_imported(result, program, device) for result in results])
         return _imported(min(results, key=_cost), program, device)
 
     if not can_merge:

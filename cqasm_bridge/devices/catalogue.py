@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import json
 import math
 import os
 from collections.abc import Mapping
@@ -11,10 +10,10 @@ from functools import cache
 from typing import Any
 
 from cqasm_bridge.devices.device import Device, is_tuna
-from cqasm_bridge.errors import CqasmError, did_you_mean, quote, reported_as
-from cqasm_bridge.files import FilePath, file_name, read_bytes
+from cqasm_bridge.devices.json_file import known_fields, read_json_file
+from cqasm_bridge.errors import CqasmError, quote, reported_as
+from cqasm_bridge.files import FilePath, file_name
 from cqasm_bridge.ir.gate_lists import LISTED_NAMES
-from cqasm_bridge.readers.decoding import clean_text
 
 #: When the built-in descriptions were taken from Quantum Inspire's list.
 DESCRIBED_ON = "2026-10-16"
@@ -54,7 +53,7 @@ def known_device(device: Device | FilePath) -> Device:
     if isinstance(device, Device):
         return device
     if isinstance(device, os.PathLike):
-        return _from_file(file_name(device))
+        return read_json_file(file_name(device), _described)
     if not isinstance(device, str):
         raise CqasmError(f"expected a Device, its name or a path, not {type(device).__name__}")
     if device.lower() not in built_in():
@@ -76,20 +75,11 @@ def from_backend_type(fields: Mapping[str, Any]) -> Device:
     )
 
 
-def _from_file(name: str) -> Device:
-    text = clean_text(read_bytes(name), name)
-    with reported_as("cannot read it as JSON", file=name):
-        fields = json.loads(text)
-    try:
-        if not isinstance(fields, dict):
-            raise CqasmError("a device is described by a JSON object")
-        if fields.keys() >= {"name", "nqubits", "gateset", "topology"}:
-            with reported_as("it is not one of the service's backend types"):
-                return from_backend_type(fields)
-        for key in fields.keys() - _FIELDS:
-            raise CqasmError(f"unknown field {quote(key)}", hint=did_you_mean(key, _FIELDS))
-        for key in (key for key in _FIELDS[:3] if key not in fields):
-            raise CqasmError(f"the field '{key}' is missing")
-        return Device(**fields)
-    except CqasmError as error:
-        raise CqasmError(error.message, file=name, hint=error.hint) from None
+def _described(fields: Any) -> Device:
+    if isinstance(fields, dict) and fields.keys() >= {"name", "nqubits", "gateset", "topology"}:
+        with reported_as("it is not one of the service's backend types"):
+            return from_backend_type(fields)
+    fields = known_fields(fields, _FIELDS, "a device")
+    for key in (key for key in _FIELDS[:3] if key not in fields):
+        raise CqasmError(f"the field '{key}' is missing")
+    return Device(**fields)

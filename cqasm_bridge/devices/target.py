@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
+from dataclasses import replace
+from itertools import permutations
 
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.transpiler import InstructionProperties, QubitProperties, Target
 
+from cqasm_bridge.devices.calibration import Calibration, edge_error, has_failed, qubit_noise
 from cqasm_bridge.devices.device import (
     SYMMETRIC_GATES,
     Device,
@@ -14,7 +18,7 @@ from cqasm_bridge.devices.device import (
     has_statement,
     undirected_edges,
 )
-from cqasm_bridge.ir.gates import GATES
+from cqasm_bridge.ir.gates import GATES, Z_ROTATIONS
 from cqasm_bridge.ir.instruction import MEASURE, RESET, WAIT
 
 _STATEMENTS = {MEASURE: "measure", RESET: "reset", WAIT: "delay"}
@@ -31,23 +35,51 @@ def routing_target(device: Device) -> Target:
     return _target(device, gates, _STATEMENTS, both_ways=gates)
 
 
-def device_target(device: Device) -> Target:
-    """Return the device as it is, with the gates that Qiskit needs beside its own."""
+def device_target(device: Device, calibration: Calibration | None = None) -> Target:
+    """Return the device with its durations and errors, and the gates that Qiskit needs too."""
     gates = _stand_ins(device).union(GATES.keys() & device.gates)
     statements = [name for name in _STATEMENTS if has_statement(device, name)]
+    if calibration and not device.edges and device.num_qubits > 1:  # Each pair has its own error.
+        device = replace(device, edges=tuple(permutations(range(device.num_qubits), 2)))
     target = _target(device, gates, statements, both_ways=SYMMETRIC_GATES)
     target.dt = device.cycle_time
-    if device.cycle_time is not None:
-        # Aer cannot model a backend with durations unless each qubit has this record.
-        target.qubit_properties = [QubitProperties() for _ in range(device.num_qubits)]
-        for name, theirs in _qiskit_names(gates, statements).items():
-            if name != WAIT and theirs in target:
-                seconds = cycles_of(device, name) * device.cycle_time
-                for qubits in target[theirs]:
-                    # Aer cannot model a backend whose measurement has a duration and no error.
-                    properties = InstructionProperties(seconds, 0.0 if name == MEASURE else None)
-                    target.update_instruction_properties(theirs, qubits, properties)
+    if device.cycle_time is None and calibration is None:
+        return target
+    # Aer cannot model a backend with durations unless each qubit has this record.
+    target.qubit_properties = [_coherence(calibration, q) for q in range(device.num_qubits)]
+    for name, theirs in _qiskit_names(gates, statements).items():
+        if name != WAIT and theirs in target:
+            for qubits in target[theirs]:
+                properties = _properties(name, qubits or (0,), device, calibration)
+                target.update_instruction_properties(theirs, qubits, properties)
     return target
+
+
+def _coherence(calibration: Calibration | None, qubit: int) -> QubitProperties:
+    if calibration is None:
+        return QubitProperties()
+    noise = qubit_noise(calibration, qubit)
+    return QubitProperties(*(time if time < math.inf else None for time in (noise.t1, noise.t2)))
+
+
+def _properties(
+    name: str, qubits: tuple[int, ...], device: Device, calibration: Calibration | None
+) -> InstructionProperties:
+    seconds = device.cycle_time and cycles_of(device, name) * device.cycle_time
+    if calibration is None:  # Aer cannot model a measurement that has a duration and no error.
+        return InstructionProperties(seconds, 0.0 if name == MEASURE else None)
+    if name == RESET or name in Z_ROTATIONS:
+        return InstructionProperties(seconds, 0.0)
+    if has_failed(calibration, qubits):
+        return InstructionProperties(seconds, 1.0)  # Which is how Qiskit marks what is broken.
+    if len(qubits) == 2:
+        return InstructionProperties(seconds, edge_error(calibration, *qubits))
+    noise = qubit_noise(calibration, qubits[0])
+    if name != MEASURE:
+        return InstructionProperties(seconds, noise.gate_error)
+    properties = InstructionProperties(seconds, sum(noise.readout_error) / 2)
+    properties.prob_meas1_prep0, properties.prob_meas0_prep1 = noise.readout_error  # For Aer.
+    return properties
 
 
 def _stand_ins(device: Device) -> frozenset[str]:

@@ -72,3 +72,9 @@ def has_unbound_waits(program: Program) -> bool:
     """Tell whether the length of a wait depends on a parameter."""
     steps = program.instructions if program.parameters else ()
     return any(step.name == WAIT and has_symbols(step) for step in steps)
+
+
+def measured_qubits(program: Program) -> list[int | None]:
+    """Return, for each bit, the qubit that is last measured into it, or None."""
+    last = {step.bits[0]: step.qubits[0] for step in program.instructions if step.name == MEASURE}
+    return [last.get(bit) for bit in range(program.num_bits)]

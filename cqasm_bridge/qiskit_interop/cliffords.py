@@ -46,11 +46,12 @@ def decompose_cliffords(
 def _steps_of(gate: Gate) -> list[tuple[Gate, list[int]]] | None:
     if gate.num_qubits > 3 or not hasattr(gate, "__array__") or has_unbound(gate):
         return None
-    return _clifford_steps(gate.to_matrix().tobytes())
+    return clifford_steps(gate.to_matrix().tobytes())
 
 
 @lru_cache(maxsize=256)
-def _clifford_steps(entries: bytes) -> list[tuple[Gate, list[int]]] | None:
+def clifford_steps(entries: bytes) -> list[tuple[Gate, list[int]]] | None:
+    """Return named Clifford gates for the bytes of a complex matrix, or None if it has none."""
     flat = np.frombuffer(entries, dtype=np.complex128)
     matrix = flat.reshape(round(len(flat) ** 0.5), -1)
     if not is_clifford(matrix):

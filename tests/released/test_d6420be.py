@@ -62,6 +62,7 @@ def test_a_quantum_inspire_job(qi, name, backend, key, layout):
     (result,) = found if name == "qx" else [found]
     assert (result.counts, result.backend, result.registers) == ({"110": 3}, backend, BITS)
     assert result.initial_layout == result.final_layout == layout
+    assert result.measured_qubits == (None if name == "ry" else [None, *layout])
     assert result.memory == (None if name == "ry" else ["110"] * 3)
 
 

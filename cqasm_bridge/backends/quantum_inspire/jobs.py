@@ -52,6 +52,12 @@ def retrieve_job(text: str) -> Job:
     return job_of(service, jobs)
 
 
+def each_job(text: str) -> list[Job]:
+    """Return the jobs in one of our ids, each by itself."""
+    service = Service()
+    return [job_of(service, [int(job)]) for job in text.removeprefix(PREFIX).split(",")]
+
+
 def job_of(service: Service, jobs: Sequence[int]) -> Job:
     """Return the service's jobs as one."""
     return Job(_Jobs(service, jobs), lambda results, _: results, is_resumable=True)

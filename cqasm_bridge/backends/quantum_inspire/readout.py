@@ -50,6 +50,10 @@ class Readout:
         fields = json.loads(line[1])
         if fields["format"] > _FORMAT:
             raise CqasmError(f"job {job} was submitted by a later release of cqasm-bridge")
+        if "measured_qubits" not in fields:  # Releases up to d6420be did not note them.
+            last = dict(re.findall(r"^b\[(\d+)\] = measure q\[(\d+)\]", text, re.MULTILINE))
+            qubits = [last.get(str(bit)) for bit in range(len(fields["sources"]))]
+            fields["measured_qubits"] = [qubit and int(qubit) for qubit in qubits] if last else None
         return Readout(
             heading=Heading.stored_in(fields),
             is_list=fields["is_list"],

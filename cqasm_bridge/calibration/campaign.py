@@ -1,0 +1,128 @@
+"""Plans the experiments for a chip, runs them, and puts their findings together."""
+
+from __future__ import annotations
+
+import datetime
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import Any, TypeVar
+
+from cqasm_bridge.backends.destination import Destination
+from cqasm_bridge.backends.result import Result
+from cqasm_bridge.calibration.coherence import t1_experiment, t2_experiment
+from cqasm_bridge.calibration.experiment import Experiment, Findings
+from cqasm_bridge.calibration.gate_errors import edge_experiments, qubit_experiment
+from cqasm_bridge.calibration.jobs import Jobs
+from cqasm_bridge.calibration.readout import readout_experiment
+from cqasm_bridge.calibration.rotations import rounding_experiment, sign_experiment
+from cqasm_bridge.devices.calibration import Calibration, EdgeFigures, QubitFigures
+from cqasm_bridge.devices.device import Device, has_statement, undirected_edges
+from cqasm_bridge.errors import CqasmError, plural, printable, quote, warn, whole_number
+from cqasm_bridge.ir.instruction import WAIT
+from cqasm_bridge.run_options import RunOptions
+
+_Figures = TypeVar("_Figures", QubitFigures, EdgeFigures)
+_log = logging.getLogger("cqasm_bridge")
+
+
+def measure_chip(destination: Destination, qubits: object, options: RunOptions) -> Calibration:
+    """Return the calibration of some qubits of a cQASM device, or for None, of all."""
+    device = destination.device()
+    if device is None:
+        raise CqasmError("only a cQASM device can be calibrated, such as 'qi:Tuna-17'")
+    chosen = _checked_qubits(qubits, device)
+    findings = Findings({qubit: QubitFigures() for qubit in chosen})
+    experiments = _experiments(device, chosen, findings)
+    programs = [program for experiment in experiments for program in experiment.programs]
+    label = printable(f"calibrating {device.name}")
+    _log.warning(
+        "%s takes %s of %s", label, plural(len(programs), "job"), plural(options.shots, "shot")
+    )
+    jobs = Jobs(programs, destination, options)
+    try:
+        jobs.run(label)
+    except KeyboardInterrupt as interrupt:
+        jobs.take_finished()
+        partial, _ = _analysed(experiments, jobs.results, findings, device)
+        setattr(interrupt, "calibration", partial)  # noqa: B010
+        interrupt.add_note(
+            f"{len(jobs.results)} of {len(programs)} jobs had finished, and what they measured is "
+            f"in this exception's attribute 'calibration'.{jobs.whereabouts()}"
+        )
+        raise
+    calibration, missing = _analysed(experiments, jobs.results, findings, device)
+    if missing:
+        reason = f"{'; '.join(jobs.errors)}.{jobs.whereabouts()}"
+        if len(missing) == len(experiments):
+            raise CqasmError(f"cannot calibrate {device.name} without its readout: {reason}")
+        warn(f"the calibration of {device.name} lacks {'; '.join(missing)}: {reason}")
+    for problem, parts in findings.problems.items():
+        warn(f"{', '.join(parts)} of {device.name}: {problem}")
+    return calibration
+
+
+def _checked_qubits(qubits: object, device: Device) -> list[int]:
+    if qubits is None:
+        return list(range(device.num_qubits))
+    if isinstance(qubits, str) or not isinstance(qubits, Iterable) or not (listed := list(qubits)):
+        raise CqasmError(f"qubits must list at least one physical qubit, not {quote(qubits)}")
+    return sorted({whole_number("each of qubits", q, 0, device.num_qubits - 1) for q in listed})
+
+
+def _experiments(device: Device, qubits: Sequence[int], findings: Findings) -> list[Experiment]:
+    """Return them in the order in which each analysis needs the others."""
+    experiments = [readout_experiment(device, qubits), qubit_experiment(device, qubits)]
+    if device.cycle_time is not None and has_statement(device, WAIT):
+        experiments += (
+            each(device, qubits, device.cycle_time) for each in (t1_experiment, t2_experiment)
+        )
+    else:
+        problem = "left without T1 and T2, since the device has no 'wait' or no cycle_time"
+        findings.problems[problem].append("each qubit")
+    edges = undirected_edges(device) or combinations(qubits, 2)
+    experiments += edge_experiments(device, [edge for edge in edges if set(edge) <= set(qubits)])
+    if device.angle_step is not None:
+        experiments.append(rounding_experiment(device, qubits, device.angle_step))
+    return [*experiments, sign_experiment(device, qubits)]
+
+
+def _analysed(
+    experiments: Sequence[Experiment],
+    results: Mapping[int, Result],
+    findings: Findings,
+    device: Device,
+) -> tuple[Calibration, list[str]]:
+    """Return the calibration, and the names of the experiments that lack a result."""
+    missing, start = [], 0
+    for experiment in experiments:
+        places = range(start, start + len(experiment.programs))
+        start = places.stop
+        # Every analysis rests on the first, that of the readout.
+        if all(place in results for place in (*range(len(experiments[0].programs)), *places)):
+            experiment.analyse([results[place] for place in places], findings)
+        else:
+            missing.append(experiment.name)
+    calibration = Calibration(
+        device=device.name,
+        measured_on=datetime.date.today().isoformat(),
+        rounds_angles=findings.rounds_angles,
+        qubits={qubit: _to_four_digits(figures) for qubit, figures in findings.qubits.items()},
+        edges={edge: _to_four_digits(figures) for edge, figures in findings.edges.items()},
+    )
+    return calibration, missing
+
+
+def _to_four_digits(figures: _Figures) -> _Figures:
+    """No more is known, and the file is for people to read. T2 cannot be over twice T1."""
+
+    def short(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return tuple(map(short, value))
+        return float(f"{value:.4g}") if isinstance(value, float) else value
+
+    shortened = {name: short(value) for name, value in vars(figures).items()}
+    if shortened.get("t1") and shortened.get("t2"):
+        shortened["t2"] = min(shortened["t2"], 2 * shortened["t1"])
+    return replace(figures, **shortened)

@@ -1,0 +1,69 @@
+"""T1 and T2: how long a qubit keeps an excitation, and under an echo, a phase."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from cqasm_bridge.backends.result import Result
+from cqasm_bridge.calibration.decay import SIGNIFICANT, contrast, decay_rate, without
+from cqasm_bridge.calibration.experiment import Estimate, Experiment, Findings, on_each, pulses_on
+from cqasm_bridge.devices.device import Device
+from cqasm_bridge.ir.instruction import WAIT, Instruction
+
+#: Between them, these show any time from half a microsecond to about a millisecond.
+_DELAYS = (1.5e-6, 8e-6, 40e-6)
+
+
+def t1_experiment(device: Device, qubits: Sequence[int], cycle_time: float) -> Experiment:
+    """Excite every qubit, and wait."""
+    waits = [math.ceil(delay / cycle_time) for delay in _DELAYS]
+    programs = [on_each([Instruction("X"), _wait(n)], qubits, device) for n in waits]
+
+    def analyse(results: Sequence[Result], findings: Findings) -> None:
+        for qubit in findings.readable():
+            left = 1 - (findings.qubits[qubit].gate_error or 0.0)
+            signals = [without(findings.probability(each, [qubit], 1), left) for each in results]
+            if time := _time("T1", qubit, [n * cycle_time for n in waits], signals, findings):
+                findings.record(qubit, t1=time)
+
+    return Experiment("T1", programs, analyse)
+
+
+def t2_experiment(device: Device, qubits: Sequence[int], cycle_time: float) -> Experiment:
+    """Turn every qubit to the equator and on round to 0, with a half turn between two waits."""
+    halves = [math.ceil(delay / 2 / cycle_time) for delay in _DELAYS]
+    quarter, half = Instruction("Y90"), Instruction("Y")
+    programs = [
+        on_each([quarter, _wait(n), half, _wait(n), quarter], qubits, device) for n in halves
+    ]
+
+    def analyse(results: Sequence[Result], findings: Findings) -> None:
+        for qubit in findings.readable():
+            known = findings.qubits[qubit]
+            left = (1 - 2 * (known.gate_error or 0.0)) ** pulses_on(programs[0], qubit)
+            signals = [
+                without(contrast(findings.probability(r, [qubit], 0)), left) for r in results
+            ]
+            if time := _time("T2", qubit, [2 * n * cycle_time for n in halves], signals, findings):
+                findings.record(qubit, t2=time)
+
+    return Experiment("T2", programs, analyse)
+
+
+def _wait(cycles: int) -> Instruction:
+    return Instruction(WAIT, params=(cycles,))
+
+
+def _time(
+    name: str, qubit: int, delays: Sequence[float], signals: Sequence[Estimate], findings: Findings
+) -> float | None:
+    rate = decay_rate(delays, signals)
+    if rate is None:
+        findings.fail(qubit, f"no decay fits its {name}")
+        return None
+    if rate.value < SIGNIFICANT * rate.error or rate.value < 1:
+        problem = f"left without {name}, since {max(delays) * 1e6:.0f} µs showed too little decay"
+        findings.problems[problem].append(f"qubit {qubit}")
+        return None
+    return 1 / rate.value

@@ -1,0 +1,209 @@
+"""How good each qubit and each edge of a chip is."""
+
+from __future__ import annotations
+
+import json
+import math
+import statistics
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from cqasm_bridge.errors import printable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+JSON_FORMAT = 1
+#: Two qubits, the lower first.
+Edge = tuple[int, int]
+
+
+@dataclass(frozen=True, kw_only=True)
+class QubitFigures:
+    """What is known of one qubit. None means that it is not known.
+
+    Attributes:
+        t1: The relaxation time, in seconds.
+        t2: The coherence time under an echo, in seconds.
+        gate_error: The average infidelity of one pulse.
+        readout_error: The probability of reading 1 for a 0, and that of reading 0 for a 1.
+        failed: Whether it was found not to work.
+    """
+
+    t1: float | None = None
+    t2: float | None = None
+    gate_error: float | None = None
+    readout_error: tuple[float, float] | None = None
+    failed: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class EdgeFigures:
+    """The average infidelity of an edge's gate, and whether it was found not to work."""
+
+    gate_error: float | None = None
+    failed: bool = False
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Calibration:
+    """The errors of a chip. Get one from `calibrate` or `load_calibration`. It prints as a table.
+
+    Attributes:
+        device: The chip's name, if it is known.
+        measured_on: The date, as text, if it is known.
+        rounds_angles: Whether the chip rounds angles to its `angle_step`.
+        qubits: For each qubit's number: `t1`, `t2`, `gate_error`, `readout_error` and `failed`.
+        edges: For each pair of qubits, the lower first: `gate_error` and `failed`.
+    """
+
+    device: str | None = None
+    measured_on: str | None = None
+    rounds_angles: bool = False
+    qubits: Mapping[int, QubitFigures] = field(default_factory=dict, hash=False)
+    edges: Mapping[Edge, EdgeFigures] = field(default_factory=dict, hash=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the calibration as plain data, as its file holds it.
+
+        Returns:
+            A dictionary that `load_calibration` takes. What is not known is left out.
+        """
+        named = {"device": self.device, "measured_on": self.measured_on}
+        return {
+            "format": JSON_FORMAT,
+            **{name: value for name, value in named.items() if value is not None},
+            "rounds_angles": self.rounds_angles,
+            "qubits": {str(qubit): _known(self.qubits[qubit]) for qubit in sorted(self.qubits)},
+            "edges": {f"{a}-{b}": _known(self.edges[a, b]) for a, b in sorted(self.edges)},
+        }
+
+    def to_json(self) -> str:
+        """Return the text of the calibration's file.
+
+        Returns:
+            `to_dict()` as JSON, with one line for each qubit and each edge.
+        """
+
+        def line(key: str, value: object) -> str:
+            if key not in ("qubits", "edges") or not isinstance(value, dict) or not value:
+                return f"{json.dumps(key)}: {json.dumps(value)}"
+            rows = ",\n".join(f"    {line(*entry)}" for entry in value.items())
+            return f'"{key}": {{\n{rows}\n  }}'
+
+        return "{\n" + ",\n".join(f"  {line(*entry)}" for entry in self.to_dict().items()) + "\n}"
+
+    def plot(self) -> Figure:
+        """Draw the chip, with its qubits coloured by readout error and its edges by gate error.
+
+        Returns:
+            A matplotlib figure.
+
+        Raises:
+            CqasmError: The extra `plot` is not installed.
+        """
+        from cqasm_bridge.devices.chip_map import chip_map
+
+        qubits = {
+            number: None if not each.readout_error else sum(each.readout_error) / 2
+            for number, each in self.qubits.items()
+        }
+        edges = {pair: each.gate_error for pair, each in self.edges.items()}
+        parts = {**self.qubits}.items(), {**self.edges}.items()
+        failed = {part for entries in parts for part, each in entries if each.failed}
+        figure: Figure = chip_map(self._title(), self.device, qubits, edges, failed)
+        return figure
+
+    def __repr__(self) -> str:
+        rows = [self._title(), "qubit  T1 (µs)  T2 (µs)  gate error  reads 1 for 0  reads 0 for 1"]
+        for number, qubit in sorted(self.qubits.items()):
+            high, low = qubit.readout_error or (None, None)
+            cells = (
+                f"{number:5}",
+                *(_cell(time and time * 1e6, "7.1f") for time in (qubit.t1, qubit.t2)),
+                _cell(qubit.gate_error, "10.5f"),
+                *(_cell(error, "13.4f") for error in (high, low)),
+            )
+            rows.append("  ".join(cells) + "  failed" * qubit.failed)
+        rows += [" edge  gate error"] * bool(self.edges)
+        for (a, b), edge in sorted(self.edges.items()):
+            rows.append(
+                f"{f'{a}-{b}':>5}  {_cell(edge.gate_error, '10.4f')}" + "  failed" * edge.failed
+            )
+        rows.append("Angles are rounded." if self.rounds_angles else "Angles are not rounded.")
+        return "\n".join(rows)
+
+    def _title(self) -> str:
+        date = f", measured on {self.measured_on}" if self.measured_on else ""
+        return printable(f"Calibration of {self.device or 'a chip'}{date}")
+
+    @cached_property
+    def _medians(self) -> tuple[QubitFigures, EdgeFigures]:
+        qubits = self.qubits.values()
+        readouts = [each.readout_error for each in qubits if each.readout_error]
+        high, low = (_median(pair[side] for pair in readouts) or 0.0 for side in (0, 1))
+        qubit = QubitFigures(
+            t1=_median(each.t1 for each in qubits),
+            t2=_median(each.t2 for each in qubits),
+            gate_error=_median(each.gate_error for each in qubits),
+            readout_error=(high, low) if readouts else None,
+        )
+        return qubit, EdgeFigures(gate_error=_median(e.gate_error for e in self.edges.values()))
+
+
+class TypicalCalibration(Calibration):
+    """A chip's medians on every qubit and edge. It knows no qubit to be better than another."""
+
+
+@dataclass(frozen=True)
+class QubitNoise:
+    """A qubit's figures with nothing missing. A time is infinite where there is no such decay."""
+
+    t1: float
+    t2: float
+    gate_error: float
+    readout_error: tuple[float, float]
+    failed: bool
+
+
+def qubit_noise(calibration: Calibration, qubit: int) -> QubitNoise:
+    """Return a qubit's figures. One that is missing is the median of the other qubits'."""
+    own, median = calibration.qubits.get(qubit, QubitFigures()), calibration._medians[0]
+    t1 = own.t1 or median.t1 or math.inf
+    return QubitNoise(
+        t1=t1,
+        t2=min(own.t2 or median.t2 or math.inf, 2 * t1),
+        gate_error=(median if own.gate_error is None else own).gate_error or 0.0,
+        readout_error=own.readout_error or median.readout_error or (0.0, 0.0),
+        failed=own.failed,
+    )
+
+
+def edge_error(calibration: Calibration, a: int, b: int) -> float:
+    """Return an edge's gate error. If it is missing, it is the median of the other edges'."""
+    own = calibration.edges.get((min(a, b), max(a, b)), EdgeFigures())
+    return (calibration._medians[1] if own.gate_error is None else own).gate_error or 0.0
+
+
+def has_failed(calibration: Calibration, qubits: Iterable[int]) -> bool:
+    """Tell whether one qubit, or the edge between two, is marked as failed."""
+    first, *others = sorted(qubits)
+    figures = calibration.edges.get((first, others[0])) if others else calibration.qubits.get(first)
+    return figures is not None and figures.failed
+
+
+def _median(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return statistics.median(known) if known else None
+
+
+def _known(figures: QubitFigures | EdgeFigures) -> dict[str, Any]:
+    fields = asdict(figures).items()
+    known = {name: value for name, value in fields if value is not None and value is not False}
+    return {name: list(v) if isinstance(v, tuple) else v for name, v in known.items()}
+
+
+def _cell(value: float | None, form: str) -> str:
+    return f"{'-':>{form.partition('.')[0]}}" if value is None else format(value, form)

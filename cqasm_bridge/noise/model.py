@@ -1,0 +1,89 @@
+"""The noise model: what a calibration adds to a compiled program, in no simulator's terms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+from cqasm_bridge.devices.calibration import Calibration, edge_error, has_failed, qubit_noise
+from cqasm_bridge.devices.device import Device
+from cqasm_bridge.errors import CqasmError
+from cqasm_bridge.ir.gates import GATES, Z_ROTATIONS
+from cqasm_bridge.ir.instruction import PASSIVE, Instruction
+from cqasm_bridge.ir.program import Program
+from cqasm_bridge.noise.schedule import schedule
+
+
+class Depolarising(NamedTuple):
+    """The error of a gate on these qubits, with this average infidelity."""
+
+    qubits: tuple[int, ...]
+    infidelity: float
+
+
+class Relaxation(NamedTuple):
+    """A qubit idles. These shares of its excitation and of its coherence are left."""
+
+    qubits: tuple[int]
+    excitation: float
+    coherence: float
+
+
+Step = Instruction | Depolarising | Relaxation
+
+
+def noisy_steps(program: Program, device: Device, calibration: Calibration) -> list[Step]:
+    """Return the gates, measurements and resets, and the noise between them but for readout."""
+    noise = {qubit: qubit_noise(calibration, qubit) for qubit in range(program.num_qubits)}
+    steps: list[Step] = []
+    for step, idling in steps_with_idling(program, device):
+        for qubit, cycles in idling:
+            if noise[qubit].t2 < math.inf:
+                seconds = cycles * _cycle_time(device)
+                shares = (math.exp(-seconds / time) for time in (noise[qubit].t1, noise[qubit].t2))
+                steps.append(Relaxation((qubit,), *shares))
+        steps.append(step)
+        if step.name in GATES and step.name not in Z_ROTATIONS:
+            errors = [
+                Depolarising(p, edge_error(calibration, *p)) for p in combinations(step.qubits, 2)
+            ]
+            errors = errors or [Depolarising(step.qubits, noise[step.qubits[0]].gate_error)]
+            steps += (error for error in errors if error.infidelity)
+    return steps
+
+
+def steps_with_idling(
+    program: Program, device: Device
+) -> Iterator[tuple[Instruction, list[tuple[int, int]]]]:
+    """Yield each step that acts, and each of its qubits that idled before it, with the cycles.
+
+    Until its first step a qubit is 0, and has nothing to lose.
+    """
+    free_since: dict[int, int] = {}
+    for step, start, end in schedule(program, device):
+        if step.name not in PASSIVE:
+            gaps = ((qubit, start - free_since.get(qubit, start)) for qubit in step.qubits)
+            yield step, [(qubit, cycles) for qubit, cycles in gaps if cycles]
+            free_since.update(dict.fromkeys(step.qubits, end))
+
+
+def failed_parts(program: Program, calibration: Calibration) -> list[str]:
+    """Name the qubits and edges that a program uses, and that are marked as failed."""
+    operands = {step.qubits for step in program.instructions if step.name not in PASSIVE}
+    qubits = sorted({qubit for each in operands for qubit in each})
+    pairs = sorted({pair for each in operands for pair in combinations(sorted(each), 2)})
+    return [
+        *(f"qubit {qubit}" for qubit in qubits if has_failed(calibration, [qubit])),
+        *(f"edge {a}-{b}" for a, b in pairs if has_failed(calibration, (a, b))),
+    ]
+
+
+def _cycle_time(device: Device) -> float:
+    if device.cycle_time is None:
+        raise CqasmError(
+            f"the calibration has T1 or T2, but it is not known how long {device.name}'s cycle is",
+            hint="give the device a cycle_time",
+        )
+    return device.cycle_time
