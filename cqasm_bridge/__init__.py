@@ -4,7 +4,8 @@ from cqasm_bridge import limits, shorthand
 from cqasm_bridge.api.calibrating import calibrate, load_calibration
 from cqasm_bridge.api.comparing import compare, cross_check, equivalent
 from cqasm_bridge.api.compiling import compile_for, load_device
-from cqasm_bridge.api.converting import dump, dumps, from_cirq, from_qiskit, to_cirq, to_qiskit
+from cqasm_bridge.api.converting import from_cirq, from_qiskit, to_cirq, to_qiskit
+from cqasm_bridge.api.files import dump, dumps, load, loads
 from cqasm_bridge.api.running import cirq_sampler, qiskit_backend, retrieve, run, submit
 from cqasm_bridge.api.simulating import probabilities, statevector, unitary
 from cqasm_bridge.backends.job import Job
@@ -15,7 +16,6 @@ from cqasm_bridge.devices.device import Device
 from cqasm_bridge.display.notebook import load_ipython_extension as load_ipython_extension
 from cqasm_bridge.errors import CqasmError, CqasmWarning
 from cqasm_bridge.ir.program import Program
-from cqasm_bridge.readers.dispatch import load, loads
 from cqasm_bridge.shorthand import from_shorthand
 from cqasm_bridge.verify.report import Report
 

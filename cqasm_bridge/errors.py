@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from numbers import Integral
 
@@ -55,6 +55,16 @@ class CqasmError(ValueError):
         yield from self._excerpt
         if self.hint:
             yield f"hint: {self.hint}"
+
+
+class JobTimeout(CqasmError, TimeoutError):
+    """A job has not ended in the time that was given. It goes on."""
+
+
+def gathered(errors: Sequence[CqasmError]) -> CqasmError:
+    """Return the first of several errors, with the others in its `errors`."""
+    errors[0]._later = tuple(errors[1:])
+    return errors[0]
 
 
 class CqasmWarning(UserWarning):
@@ -136,16 +146,16 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
-def nearest(word: str, choices: Iterable[str]) -> str | None:
+def nearest(word: str, choices: Iterable[str], cutoff: float = 0.5) -> str | None:
     """Return the choice that `word` most resembles, ignoring case, if any is close."""
     folded = {choice.lower(): choice for choice in choices}
-    matches = difflib.get_close_matches(word[:_LONGEST_QUOTE].lower(), folded, n=1, cutoff=0.5)
+    matches = difflib.get_close_matches(word[:_LONGEST_QUOTE].lower(), folded, n=1, cutoff=cutoff)
     return folded[matches[0]] if matches else None
 
 
-def did_you_mean(word: str, choices: Iterable[str]) -> str | None:
+def did_you_mean(word: str, choices: Iterable[str], cutoff: float = 0.5) -> str | None:
     """Return a hint that names the nearest choice, if any is close."""
-    choice = nearest(word, choices)
+    choice = nearest(word, choices, cutoff)
     if choice and choice.lower() == word.lower():
         return f"names are case-sensitive; write {quote(choice)}"
     return choice and f"did you mean {quote(choice)}?"

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import os
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
-from cqasm_bridge.errors import reported_as, require_choice
+from cqasm_bridge.errors import CqasmError, reported_as, require_choice
+from cqasm_bridge.files import file_name, read_bytes
+from cqasm_bridge.formats.dispatch import ReadOptions, read_any
 from cqasm_bridge.frameworks import framework_of
 from cqasm_bridge.ir.durations import checked_cycle_time
 from cqasm_bridge.ir.placed import Placed
 from cqasm_bridge.ir.program import Program
-from cqasm_bridge.readers.dispatch import ProgramLike, as_program
 
 if TYPE_CHECKING:
     import cirq
@@ -18,14 +20,34 @@ if TYPE_CHECKING:
 #: A program or a circuit, as opposed to a text or a file that holds one.
 Loaded: TypeAlias = "Program | Placed | QuantumCircuit | cirq.AbstractCircuit"
 #: What every `program` argument takes.
-Input: TypeAlias = "ProgramLike | Loaded"
+Input: TypeAlias = "str | bytes | os.PathLike[str] | Loaded"
+
+#: By the package of an object that we do not take: its name, and how to bring the object in.
+_WAYS_IN = {
+    "pytket": ("pytket", "pytket.qasm.circuit_to_qasm_str(circuit)"),
+    "stim": ("Stim", "circuit.to_qasm(open_qasm_version=2, skip_dets_and_obs=True)"),
+    "opensquirrel": ("OpenSquirrel", "str(circuit)"),
+    "braket": ("Amazon Braket", 'circuit.to_ir("OPENQASM").source'),
+    "pennylane": ("PennyLane", "pennylane.to_openqasm(circuit)(...)"),
+}
+_PLAINLY = ReadOptions()
 
 
 def loaded(item: Input) -> Loaded:
-    """Return a circuit or a placed program as it is, and anything else as a program."""
-    if framework_of(item) or isinstance(item, Placed):
-        return item
-    return as_program(cast("ProgramLike", item))
+    """Return a program or a circuit as it is, and what a text or a file holds."""
+    if isinstance(item, Program | Placed) or framework_of(item):
+        return cast("Loaded", item)
+    if isinstance(item, str | bytes):
+        return read_any(item, None, _PLAINLY)
+    if isinstance(item, os.PathLike):
+        return read_any(read_bytes(item), file_name(item), _PLAINLY)
+    kind = type(item)
+    if (package := kind.__module__.partition(".")[0]) in _WAYS_IN:
+        name, call = _WAYS_IN[package]
+        raise CqasmError(
+            f"a {kind.__name__} of {name} is taken as text only", hint=f"pass {call} in its place"
+        )
+    raise CqasmError(f"expected a Program, cQASM text, a path or a circuit, not {kind.__name__}")
 
 
 def to_program(
@@ -39,13 +61,13 @@ def to_program(
     """Return any input as a program. With `to_run`, it keeps all that a chip would notice."""
     keep_interactions = keep_interactions or to_run
     require_choice("evolution", evolution, "exact", "formula")
-    cycle_time, circuit = checked_cycle_time(cycle_time), cast("Any", item)
-    framework = framework_of(item)
-    if framework is None:
-        return item.program if isinstance(item, Placed) else as_program(circuit)
+    cycle_time = checked_cycle_time(cycle_time)
+    circuit: Any = loaded(item)
+    if isinstance(circuit, Program | Placed):
+        return circuit.program if isinstance(circuit, Placed) else circuit
     # A circuit from a file may hold anything in the place of a qubit or a layout.
     with reported_as("the circuit is malformed"):
-        if framework == "qiskit":
+        if framework_of(circuit) == "qiskit":
             from cqasm_bridge.qiskit_interop import importer as qiskit_importer
 
             return qiskit_importer.import_circuit(

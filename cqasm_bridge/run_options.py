@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -24,6 +25,7 @@ class RunOptions:
 
     Attributes:
         sweep: Values for the parameters of the job's one program, which runs once with each.
+        values: The values that each run was given, whether or not they are bound already.
         shots_by_run: For Quantum Inspire, the shots of each run, if some have fewer than `shots`.
         first_index: The position of the job's first program in the user's list.
         is_list: Whether the user gave a list, and so expects one.
@@ -37,8 +39,10 @@ class RunOptions:
     initial_layout: Sequence[int] | None = None
     memory: bool = False
     defer_conditions: bool = False
+    name: str | None = None
     calibration: Calibration | None = None
     sweep: Sequence[Mapping[str, float]] = ()
+    values: Sequence[Mapping[str, float]] = ()
     shots_by_run: Sequence[int] = ()
     first_index: int = 0
     is_list: bool = False
@@ -70,6 +74,16 @@ class RunOptions:
         return self.swept(items, lambda item, _: item)
 
 
+@contextmanager
+def at_point(index: int, values: object) -> Iterator[None]:
+    """Say in any error which point of a sweep it is about."""
+    try:
+        yield
+    except CqasmError as error:
+        message = f"at point {index} of the sweep, {quote(values)}: {error.message}"
+        raise CqasmError(message, file=error.file, line=error.line, hint=error.hint) from None
+
+
 def checked_run_options(
     *,
     shots: object = 1,
@@ -77,11 +91,14 @@ def checked_run_options(
     optimization_level: object = None,
     initial_layout: object = None,
     memory: object = False,
+    name: object = None,
     **unchecked: Any,
 ) -> RunOptions:
     """Return the record for a user's arguments, or refuse one by its name."""
     if memory not in (True, False):
         raise CqasmError(f"memory must be True or False, not {quote(memory)}")
+    if name is not None and not (isinstance(name, str) and name.strip()):
+        raise CqasmError(f"a job's name must be text, not {quote(name)}")
     level = None
     if optimization_level is not None:
         level = whole_number("optimization_level", optimization_level, 0, 3)
@@ -91,6 +108,7 @@ def checked_run_options(
         optimization_level=level,
         initial_layout=None if initial_layout is None else _listed_layout(initial_layout),
         memory=bool(memory),
+        name=name,
         **unchecked,
     )
     limits.require("shots", options.shots, "the run")

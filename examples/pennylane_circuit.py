@@ -1,7 +1,6 @@
 """A PennyLane circuit on a noisy Tuna-17, with readout undone. Needs `pip install pennylane`."""
 
 import pennylane as qml
-from qiskit import qasm2
 
 import cqasm_bridge as cb
 
@@ -14,7 +13,7 @@ def entangled(angle):
     return qml.probs(wires=[0, 1])
 
 
-program = qasm2.loads(qml.to_openqasm(entangled)(2.0))
+program = cb.loads(qml.to_openqasm(entangled)(2.0))
 result = cb.run(program, "tuna-17", calibration="typical", shots=20_000, seed=1)
 
 print(f"P(11) in PennyLane:  {entangled(2.0)[3]:.2f}")

@@ -21,10 +21,10 @@ with atheris.instrument_imports(include=["cqasm_bridge"]):
         cirq_json,
         openqasm2,
         openqasm3,
-        openqasm3_statements,
         qpy,
     )
     from cqasm_bridge.formats.dispatch import ReadOptions, read_any
+    from cqasm_bridge.formats.qasm3_reader import statements  # noqa: F401
     from cqasm_bridge.inputs import to_program
     from cqasm_bridge.readers.decoding import clean_text
 

@@ -86,7 +86,7 @@ def test_every_public_name_is_documented():
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():
     for page in PAGES:
-        for target in re.findall(r"\]\(([^)#]+)", text_of(page)):
+        for target in re.findall(r"\]\((?!https:)([^)#]+)", text_of(page)):
             assert (page.parent / target).exists(), (page.name, target)
         for target, anchor in re.findall(r"\]\(([^)#]*)#([^)]+)", text_of(page)):
             titles = re.findall(

@@ -60,3 +60,9 @@ def test_pygments_finds_the_lexer():
     }
     for path in EXAMPLES.glob("*.cq"):
         assert Error not in dict(lexer.get_tokens(path.read_text()))
+
+
+def test_the_cell_declares_parameters(shell, capsys):
+    shell.run_cell_magic("cqasm", "mine --parameter theta --parameter=t", v3("Rx(theta*t) q[0]"))
+    assert shell.user_ns["mine"].parameters == ("theta", "t")
+    assert "theta" in capsys.readouterr().out

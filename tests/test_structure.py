@@ -16,8 +16,8 @@ MODULES = {
 #: Each may import only those before it.
 LAYERS = (
     "errors limits files frameworks progress ir readers shorthand simulator synthesis passes "
-    "writer qiskit_interop cirq_interop inputs binding verify devices noise run_options compiler "
-    "backends calibration api formats display cli __main__ __init__"
+    "writer qiskit_interop cirq_interop formats inputs binding verify devices noise "
+    "run_options compiler backends calibration api display cli __main__ __init__"
 ).split()
 #: The only places that may import each library.
 CONFINED = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from cqasm_bridge.frameworks import framework_of
-from cqasm_bridge.inputs import Input, to_program
+from cqasm_bridge.inputs import Input, loaded, to_program
 from cqasm_bridge.verify.checks import check_conversions, check_pair, verdict_of
 from cqasm_bridge.verify.options import Options, checked_options
 from cqasm_bridge.verify.report import Report
@@ -34,6 +34,7 @@ def cross_check(
         CqasmError: If no method of comparison fits the program.
     """
     given = {name: item for name, item in (("qiskit", qiskit), ("cirq", cirq)) if item is not None}
+    program = loaded(program)
     if framework := framework_of(program):
         given.setdefault(framework, program)  # So the import is checked too.
     return check_conversions(to_program(program), given, Options(global_phase=up_to_global_phase))

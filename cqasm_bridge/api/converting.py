@@ -1,36 +1,18 @@
-"""The public functions that write a program as text, or convert it to and from a framework."""
+"""The public functions that convert a program to and from a framework."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from cqasm_bridge.files import FilePath, write_atomically
 from cqasm_bridge.inputs import Input, to_program
 from cqasm_bridge.ir.durations import checked_cycle_time
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.passes.durations import warn_of_cycles_as_dt
-from cqasm_bridge.writer import program_bytes, program_text
 
 if TYPE_CHECKING:
     import cirq
     from qiskit import QuantumCircuit
-
-
-def dumps(program: Input, *, gate_set: str | Iterable[str] = "standard") -> str:
-    """Return a program as cQASM 3.
-
-    Args:
-        program: A `Program`, cQASM text, a path, or a circuit.
-        gate_set: "standard" or "extended", both with modifiers; or a device's gate names, in
-            which case the text has those gates and no modifiers.
-    """
-    return program_text(to_program(program), gate_set)
-
-
-def dump(program: Input, path: FilePath, *, gate_set: str | Iterable[str] = "standard") -> None:
-    """Write `dumps(program)` to a file, in UTF-8. An error leaves an existing file whole."""
-    write_atomically(path, program_bytes(to_program(program), gate_set))
 
 
 def to_qiskit(program: Input, *, cycle_time: float | None = None) -> QuantumCircuit:

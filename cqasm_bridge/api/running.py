@@ -131,6 +131,7 @@ def submit(
     memory: bool = False,
     parameters: Values | Sequence[Any] | cirq.Sweep | None = None,
     calibration: CalibrationSource | None = None,
+    name: str | None = None,
 ) -> Job:
     """Start what `run` would, and return the `Job` without waiting for it."""
     options = checked_run_options(
@@ -139,6 +140,7 @@ def submit(
         optimization_level=optimization_level,
         initial_layout=initial_layout,
         memory=memory,
+        name=name,
     )
     destination = destination_of(backend).calibrated(calibration)
     programs, options = request(program, parameters, options, destination)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from cqasm_bridge.backends.job import Job, Runner
+from cqasm_bridge.backends.job import Job, Runner, with_values
 from cqasm_bridge.backends.outcomes import Heading
 from cqasm_bridge.compiler.compiled import Compiled
 from cqasm_bridge.compiler.compiling import compile_programs
@@ -18,7 +18,7 @@ from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.usage import measured_qubits
 from cqasm_bridge.passes.outcomes import measure_outcomes
 from cqasm_bridge.passes.pipelines import for_ideal_simulator
-from cqasm_bridge.readers.dispatch import loads
+from cqasm_bridge.readers.dispatch import read_cqasm
 from cqasm_bridge.run_options import RunOptions
 
 
@@ -36,14 +36,16 @@ def compile_runs(programs: Sequence[Program], device: Device, options: RunOption
             f"{device.name} takes at most {device.max_shots:,} shots, not {options.shots:,}"
         )
     programs = [measure_outcomes(program) for program in programs]
-    pairs = zip(
-        options.repeated(programs), compile_programs(programs, device, options), strict=True
-    )
-    runs = []
-    for program, compiled in pairs:
-        heading = Heading.of(device.name, program.bit_registers, compiled.layout)
-        measured = measured_qubits(compiled.program)
-        runs.append(ChipRun(compiled, replace(heading, measured_qubits=measured)))
+    compiled = compile_programs(programs, device, options)
+    headings = [
+        replace(
+            Heading.of(device.name, program.bit_registers, each.layout),
+            measured_qubits=measured_qubits(each.program),
+            sent_text=each.text,
+        )
+        for program, each in zip(options.repeated(programs), compiled, strict=True)
+    ]
+    runs = list(map(ChipRun, compiled, with_values(headings, options)))
     if options.warns_of_rounding and rounds_angles(options.calibration):
         warn_of_rounding([run.compiled.program for run in runs], device)
     return runs
@@ -63,7 +65,7 @@ class SimulatedChipRunner(Runner):
     def submit(self, programs: Sequence[Program], options: RunOptions) -> Job:
         device, calibration = self._device, options.calibration
         runs = compile_runs(programs, device, options)
-        sent = [loads(run.compiled.text) for run in runs]
+        sent = [read_cqasm(run.compiled.text) for run in runs]
         if device.angle_step is not None and rounds_angles(calibration):
             sent = [with_rounded_angles(program, device.angle_step) for program in sent]
         name = simulation_name(device, calibration)

@@ -31,6 +31,10 @@ class Kind(Enum):
     CIRQ_SAMPLER = auto()
 
 
+#: The kinds that are cQASM devices.
+CHIPS = (Kind.SIMULATED_CHIP, Kind.QUANTUM_INSPIRE)
+
+
 @dataclass(frozen=True)
 class Destination:
     """Where programs run.

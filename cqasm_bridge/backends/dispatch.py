@@ -48,8 +48,10 @@ def run_programs(
     try:
         with reported_as("the executor failed"):
             for index, program in enumerate(options.repeated(programs)):
-                sweep = options.sweep[index : index + 1]
-                alone = replace(options, first_index=index, is_list=False, sweep=sweep)
+                sweep, values = options.sweep[index : index + 1], options.values[index : index + 1]
+                alone = replace(
+                    options, first_index=index, is_list=False, sweep=sweep, values=values
+                )
                 futures.append(executor.submit(_run_alone, program, alone, *shared))
             return one_or_list([future.result() for future in futures], is_list=options.is_list)
     finally:

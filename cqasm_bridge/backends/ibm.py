@@ -16,7 +16,7 @@ from cqasm_bridge.backends.ibm_limits import (
     warn_of_conditionals,
     within_gate_ranges,
 )
-from cqasm_bridge.backends.job import Job, Runner, one_or_list
+from cqasm_bridge.backends.job import Job, Runner, one_or_list, with_values
 from cqasm_bridge.backends.local_job import local_job
 from cqasm_bridge.backends.outcomes import Heading, Outcomes
 from cqasm_bridge.backends.seeds import integer_seeds
@@ -74,10 +74,10 @@ class RuntimeRunner(Runner):
             "is_list": options.is_list,
             "memory": options.memory,
         }
-        for circuit, heading in zip(circuits, headings, strict=True):
+        for circuit, heading in zip(circuits, with_values(headings, options), strict=True):
             circuit.metadata = {_METADATA_KEY: wanted | heading.to_fields()}
         seeds = integer_seeds(self._with_samplers_seed(options), len(circuits))
-        sample = partial(self._sample, backend, options.shots)
+        sample = partial(self._sample, backend, options)
         if self._is_live:
             job = Job(sample(circuits, seeds[0]), _decode, is_resumable=True)
             _log.warning("submitted job %s to %s", job.id, backend.name)
@@ -98,14 +98,19 @@ class RuntimeRunner(Runner):
         is_chosen = options.seed is None and isinstance(own, int)
         return replace(options, seed=own) if is_chosen else options
 
-    def _sample(self, backend: Any, shots: int, circuits: list[Any], seed: int) -> Any:
+    def _sample(self, backend: Any, options: RunOptions, circuits: list[Any], seed: int) -> Any:
         # We never try again: after a lost reply the job may exist, and a second would be paid for.
         with reported_as(f"submitting to {backend.name} failed, and was not tried again"):
             sampler = self._sampler or _runtime().SamplerV2(mode=backend)
+            if options.name is not None:  # IBM's jobs have tags, and no names.
+                sampler = _copy_of(sampler)
+                environment = sampler.options.environment
+                environment.job_tags = [*(environment.job_tags or ()), options.name]
             if not isinstance(backend, _runtime().IBMBackend):
-                sampler = _seeded(sampler, seed)
+                sampler = _copy_of(sampler)
+                sampler.options.simulator.seed_simulator = seed
                 circuits = [keep_branch_qubits(circuit) for circuit in circuits]
-            return sampler.run(circuits, shots=shots)
+            return sampler.run(circuits, shots=options.shots)
 
 
 def _simulated(sample: Any, circuit: Any, seed: int, *, memory: bool) -> list[Outcomes]:
@@ -146,12 +151,10 @@ def _sampled_backend(sampler: Any) -> Any:
     return backend
 
 
-def _seeded(sampler: Any, seed: int) -> Any:
+def _copy_of(sampler: Any) -> Any:
     """Return a copy, in the same session, so that the user's own stays as it is."""
     mode = sampler.mode or sampler.backend()
-    seeded = type(sampler)(mode=mode, options=copy.deepcopy(sampler.options))
-    seeded.options.simulator.seed_simulator = seed
-    return seeded
+    return type(sampler)(mode=mode, options=copy.deepcopy(sampler.options))
 
 
 def fake_device(name: str) -> Any:

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
+from numbers import Real
 from typing import Any, Protocol
 
 from cqasm_bridge.backends.outcomes import Heading, Outcomes
 from cqasm_bridge.backends.result import Result
-from cqasm_bridge.errors import CqasmError, reported_as
+from cqasm_bridge.errors import CqasmError, JobTimeout, quote, reported_as
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.run_options import RunOptions
 
@@ -16,6 +21,8 @@ from cqasm_bridge.run_options import RunOptions
 Decoder = Callable[[Any, str], Result | list[Result]]
 
 _STATUSES = {"INITIALIZING": "queued", "VALIDATING": "queued", "ERROR": "failed"}
+#: The seconds between two looks at a job, which grow from the first to the second.
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.02, 10.0
 
 
 class JobEnded(CqasmError):
@@ -57,22 +64,56 @@ class Job:
         with reported_as(f"cannot cancel job {self.id}"):
             self._native.cancel()
 
-    def result(self) -> Any:
-        """Wait, then return the `Result`, or a list of them if a list was submitted.
+    def result(self, timeout: float | None = None) -> Any:
+        """Wait for the job to end. This never submits anything, so it is safe to call again.
 
-        This never submits anything, so it is safe to call again after an error.
+        Args:
+            timeout: The most seconds to wait. By default there is no limit.
+
+        Returns:
+            The `Result`, or a list of them if a list or a sweep was submitted.
+
+        Raises:
+            TimeoutError: The time has passed. The job goes on. The error is a `CqasmError` too.
+            CqasmError: The job failed or was cancelled, or the service cannot be reached.
         """
+        if timeout is not None and not (isinstance(timeout, Real) and timeout >= 0):
+            raise CqasmError(f"timeout must be a number of seconds, not {quote(timeout)}")
         try:
+            if timeout is not None:
+                self._wait(timeout)
             with reported_as(f"job {self.id} gave no result"):
-                return self._decode(self._native.result(), self.id)
+                native = self._native.result()
+                return _dated(self._decode(native, self.id), self._finish_time(native))
         except KeyboardInterrupt as interrupt:
             if self._resume:
                 interrupt.add_note(f"The job goes on. Take it up with {self._resume}")
             raise
-        except JobEnded:
+        except (JobEnded, JobTimeout):
             raise
         except CqasmError as error:
             raise self._explained(error) from error.__cause__
+
+    def _wait(self, timeout: float) -> None:
+        deadline, pause = time.monotonic() + timeout, _FIRST_PAUSE
+        while (status := self.status()) in ("queued", "running"):
+            left = deadline - time.monotonic()
+            if left <= 0:
+                again = "call result() again" + (f", or {self._resume}" if self._resume else "")
+                message = f"job {self.id} is still {status} after {timeout:g} s"
+                raise JobTimeout(message, hint=f"it goes on; {again}")
+            time.sleep(min(pause, left))
+            pause = min(1.5 * pause, _LONGEST_PAUSE)
+
+    def _finish_time(self, result: object) -> datetime | None:
+        """A Qiskit result has a date, a job of ours a time, and one of IBM's has metrics."""
+        native: Any = self._native
+        with suppress(Exception):  # A result is worth more than its date.
+            when = getattr(result, "date", None) or getattr(native, "finished_at", None)
+            when = when or native.metrics()["timestamps"]["finished"]
+            moment = datetime.fromisoformat(when) if isinstance(when, str) else when
+            return moment.astimezone(UTC)
+        return None
 
     def _explained(self, error: CqasmError) -> CqasmError:
         try:
@@ -100,6 +141,22 @@ class Runner(ABC):
         """Check all programs, and only then start them, as one job."""
 
 
+def _dated(found: Result | list[Result], when: datetime | None) -> Result | list[Result]:
+    if when is None:
+        return found
+    if isinstance(found, list):
+        return [replace(result, finished_at=when) for result in found]
+    return replace(found, finished_at=when)
+
+
+def with_values(headings: Sequence[Heading], options: RunOptions) -> Sequence[Heading]:
+    """Return the heading of each run with the values that its parameters were given."""
+    if not options.values:
+        return headings
+    pairs = zip(headings, options.values, strict=True)
+    return [replace(heading, parameters=dict(values)) for heading, values in pairs]
+
+
 def one_or_list(results: list[Result], *, is_list: bool) -> Result | list[Result]:
     """Return results in the shape in which their programs came."""
     return results if is_list else results[0]
@@ -114,7 +171,7 @@ def decoder(headings: Sequence[Heading], options: RunOptions) -> Decoder:
     """Return the decoder for a native result that lists the outcomes of each run."""
 
     def decode(found: Sequence[Outcomes], job_id: str) -> Result | list[Result]:
-        pairs = zip(headings, found, strict=True)
+        pairs = zip(with_values(headings, options), found, strict=True)
         results = [heading.result(outcomes, job_id) for heading, outcomes in pairs]
         return one_or_list(results, is_list=options.is_list)
 

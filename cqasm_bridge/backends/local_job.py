@@ -7,6 +7,7 @@ import threading
 import uuid
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import CancelledError
+from datetime import UTC, datetime
 from typing import Any
 
 from cqasm_bridge.backends.job import Job, decoder
@@ -30,6 +31,7 @@ class LocalJob:
 
     def __init__(self, tasks: Sequence[Task], *, apart: bool = False) -> None:
         self._id, self._count = str(uuid.uuid4()), len(tasks)
+        self.finished_at: datetime | None = None
         self._results: list[Any] = []
         self._error: BaseException | None = None
         self._is_cancelled, self._has_ended = False, threading.Event()
@@ -46,6 +48,7 @@ class LocalJob:
                     break
         except BaseException as error:
             self._error = error
+        self.finished_at = datetime.now(UTC)
         self._has_ended.set()
 
     def job_id(self) -> str:

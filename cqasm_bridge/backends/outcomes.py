@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,9 @@ class Heading:
     initial_layout: list[int] | None = None
     final_layout: list[int] | None = None
     measured_qubits: list[int | None] | None = None
+    parameters: dict[str, float] | None = None
+    #: It is not stored, since a service that gets text keeps that.
+    sent_text: str | None = None
 
     @staticmethod
     def of(backend: str, registers: Sequence[Register], layout: Layout | None = None) -> Heading:
@@ -76,13 +80,17 @@ class Heading:
             initial_layout=fields.get("initial_layout"),
             final_layout=fields.get("final_layout"),
             measured_qubits=fields.get("measured_qubits"),
+            parameters=fields.get("parameters"),
         )
 
     def to_fields(self) -> dict[str, Any]:
         """Return the heading as plain data."""
-        return {**vars(self), "registers": [list(register) for register in self.registers]}
+        fields = {name: value for name, value in vars(self).items() if name != "sent_text"}
+        return fields | {"registers": [list(register) for register in self.registers]}
 
-    def result(self, outcomes: Outcomes, job_id: str) -> Result:
+    def result(
+        self, outcomes: Outcomes, job_id: str, finished_at: datetime | None = None
+    ) -> Result:
         """Return the result."""
         width = sum(size for _, size in self.registers)
         keys = {outcome: outcome_key(outcome, width) for outcome in sorted(outcomes.counts)}
@@ -97,4 +105,7 @@ class Heading:
             initial_layout=self.initial_layout,
             final_layout=self.final_layout,
             measured_qubits=self.measured_qubits,
+            parameters=self.parameters,
+            finished_at=finished_at,
+            sent_text=self.sent_text,
         )

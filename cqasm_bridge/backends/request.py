@@ -15,7 +15,7 @@ from cqasm_bridge.ir.instruction import WAIT
 from cqasm_bridge.ir.parameters import checked_values, in_order
 from cqasm_bridge.ir.program import Program, require_bound, require_values, rewrite
 from cqasm_bridge.passes.symbolic_gates import split_symbolic_gates
-from cqasm_bridge.run_options import RunOptions
+from cqasm_bridge.run_options import RunOptions, at_point
 
 
 def request(
@@ -24,6 +24,7 @@ def request(
     """Return the programs to run, and the options with the sweep, if there is one."""
     options = replace(options, is_list=isinstance(program, list | tuple))
     items = cast("Sequence[Input]", program if options.is_list else [program])
+    items = [loaded(item) for item in items]
     parameters = _as_mapping(parameters)
     importer = _Importer(keeps_cirq=destination.kind is Kind.CIRQ_SAMPLER)
     if parameters is None:
@@ -32,15 +33,20 @@ def request(
         templates = [importer.template(item) for item in items]
         names = in_order(name for each in templates for name in parameter_names(each))
         values = checked_values(names, parameters)
-        return [importer.runnable(bind_item(each, values)) for each in templates], options
+        programs = [importer.runnable(bind_item(each, values)) for each in templates]
+        return programs, replace(options, values=[values] * len(programs))
     if options.is_list or isinstance(parameters, str) or not isinstance(parameters, Iterable):
         raise CqasmError("parameters is a mapping; or for one program, a list of mappings")
     template = importer.template(items[0])
-    sweep = [checked_values(_names_in_order(template), point) for point in _points(parameters)]
-    bound = [importer.runnable(bind_item(template, values)) for values in sweep]
+    order, sweep, bound = _names_in_order(template), [], []
+    for index, point in enumerate(_points(parameters)):
+        with at_point(index, point):
+            sweep.append(checked_values(order, point))
+            bound.append(importer.runnable(bind_item(template, sweep[-1])))
+    options = replace(options, is_list=True, values=sweep)
     if isinstance(template, Program) and sweep and _stays_symbolic(template):
-        return [template], replace(options, is_list=True, sweep=sweep)
-    return bound, replace(options, is_list=True)
+        return [template], replace(options, sweep=sweep)
+    return bound, options
 
 
 @dataclass(frozen=True)

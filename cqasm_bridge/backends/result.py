@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import copy
 import json
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
+from cqasm_bridge.backends.stored_result import JSON_FORMAT, fields_in
 from cqasm_bridge.devices.calibration_file import CalibrationSource, calibration_of_chip
-from cqasm_bridge.errors import CqasmError, did_you_mean, plural, printable, quote
+from cqasm_bridge.errors import CqasmError, did_you_mean, plural, printable, quote, reported_as
 from cqasm_bridge.ir.registers import Register, spans
 from cqasm_bridge.noise.mitigation import mitigate
+from cqasm_bridge.readers.decoding import clean_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_JSON_FORMAT = 1
 _BAR_WIDTH = 40
 _MOST_ROWS = 64
 
@@ -36,6 +40,9 @@ class Result:
         final_layout: The same at the end.
         measured_qubits: For each bit, the first one first, the physical qubit that was last
             measured into it, or None. The list is None on a plain simulator.
+        parameters: The values that `parameters=` gave for this run, or None.
+        finished_at: When its job ended, in UTC; None if the backend does not say.
+        sent_text: The cQASM that a cQASM device got; None on any other backend.
     """
 
     counts: dict[str, int]
@@ -47,6 +54,41 @@ class Result:
     initial_layout: list[int] | None = field(default=None, repr=False)
     final_layout: list[int] | None = field(default=None, repr=False)
     measured_qubits: list[int | None] | None = field(default=None, repr=False)
+    parameters: dict[str, float] | None = field(default=None, repr=False)
+    finished_at: datetime | None = field(default=None, repr=False)
+    sent_text: str | None = field(default=None, repr=False)
+
+    @staticmethod
+    def from_dict(data: Mapping[str, Any]) -> Result:
+        """Read what `to_dict` gave, in this release or an earlier one.
+
+        Args:
+            data: The plain data.
+
+        Returns:
+            The `Result`. A field that an earlier release did not write is None.
+
+        Raises:
+            CqasmError: A field is missing or wrong, or a later release wrote the data.
+        """
+        return Result(**fields_in(data))
+
+    @staticmethod
+    def from_json(text: str | bytes) -> Result:
+        """Read what `to_json`, or the command with `--json`, wrote for one result.
+
+        Args:
+            text: The JSON.
+
+        Returns:
+            The `Result`.
+
+        Raises:
+            CqasmError: The text is not JSON, or as in `from_dict`.
+        """
+        with reported_as("cannot read the result as JSON"):
+            data = json.loads(clean_text(text))
+        return Result.from_dict(data)
 
     def register_counts(self, name: str) -> dict[str, int]:
         """Return the counts of one bit register, whose element 0 is on the right."""
@@ -84,16 +126,19 @@ class Result:
             "initial_layout": self.initial_layout,
             "final_layout": self.final_layout,
             "measured_qubits": self.measured_qubits,
+            "parameters": self.parameters,
+            "finished_at": self.finished_at and self.finished_at.isoformat(),
+            "sent_text": self.sent_text,
             "memory": self.memory,
         }
         return {
-            "format": _JSON_FORMAT,
+            "format": JSON_FORMAT,
             "backend": self.backend,
             "job_id": self.job_id,
             "shots": self.shots,
             "registers": [register._asdict() for register in self.registers],
             "counts": dict(self.counts),
-            **{name: list(value) for name, value in optional.items() if value is not None},
+            **{name: copy.copy(value) for name, value in optional.items() if value is not None},
         }
 
     def to_json(self) -> str:

@@ -19,6 +19,7 @@ from cqasm_bridge.cirq_interop.numbering import registers_holding
 from cqasm_bridge.errors import CqasmError, require_choice
 from cqasm_bridge.ir.conditions import bits_of
 from cqasm_bridge.ir.durations import seconds_of
+from cqasm_bridge.ir.final_measurements import final_measurements
 from cqasm_bridge.ir.gates import GATES
 from cqasm_bridge.ir.instruction import ASM, BARRIER, INIT, MEASURE, RESET, WAIT, Instruction
 from cqasm_bridge.ir.interactions import INTERACTIONS
@@ -27,7 +28,6 @@ from cqasm_bridge.ir.program import Program, error_at
 from cqasm_bridge.ir.registers import Register, element_names
 from cqasm_bridge.ir.resolution import resolve
 from cqasm_bridge.ir.rotation import PhaseSum, vanishes, wrap_angle
-from cqasm_bridge.ir.usage import final_measurements
 from cqasm_bridge.passes.constant_conditions import fold_constant_conditions
 from cqasm_bridge.passes.pipelines import for_frameworks
 from cqasm_bridge.passes.symbolic_gates import split_symbolic_gates

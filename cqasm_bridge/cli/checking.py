@@ -13,34 +13,52 @@ from cqasm_bridge.cli import options
 from cqasm_bridge.cli.console import FAILURE, show, tell_error
 from cqasm_bridge.cli.options import Input, reads_input
 from cqasm_bridge.cli.output import show_json
+from cqasm_bridge.compiler.fit import require_fit
 from cqasm_bridge.errors import CqasmError, plural, printable
 from cqasm_bridge.formats import dispatch as formats
 from cqasm_bridge.verify.checks import check_conversions, check_pair
 from cqasm_bridge.verify.options import checked_options
 from cqasm_bridge.verify.report import Report
 
+_JSON_FORMAT = 1
+_ERROR_FIELDS = ("message", "line", "column", "hint")
+
 
 @click.command()
 @reads_input(several=True)
-def check(inputs: Sequence[Input]) -> None:
+@click.option(
+    "--device", metavar="NAME_OR_FILE", help="Also check that this device takes each as it is."
+)
+@options.as_json
+def check(inputs: Sequence[Input], device: str | None, as_json: bool) -> None:
     """Report the errors in cQASM or shorthand files.
 
     \b
     Example:
       cqasm-bridge check --strict examples/bell.cq examples/qft.cq
     """
-    failed = False
+    chip = None if device is None else options.device_named(device)
+    entries: list[dict[str, Any]] = []
     for source in inputs:
         try:
             program = source.read(formats.read_program)
+            if chip is not None:
+                require_fit(program, chip)
         except CqasmError as error:
             tell_error(error)
-            failed = True
+            errors = [
+                {name: getattr(each, name) for name in _ERROR_FIELDS} for each in error.errors
+            ]
+            entries.append({"file": source.name, "ok": False, "errors": errors})
             continue
-        qubits = plural(program.num_qubits, "qubit")
-        instructions = plural(len(program.instructions), "instruction")
-        show(f"{printable(source.name)}: ok ({qubits}, {instructions})")
-    sys.exit(FAILURE if failed else 0)
+        sizes = {"qubits": program.num_qubits, "instructions": len(program.instructions)}
+        entries.append({"file": source.name, "ok": True, **sizes, "errors": []})
+        if not as_json:
+            counts = (plural(count, noun.removesuffix("s")) for noun, count in sizes.items())
+            show(f"{printable(source.name)}: ok ({', '.join(counts)})")
+    if as_json:
+        show_json([{"format": _JSON_FORMAT, **entry} for entry in entries])
+    sys.exit(0 if all(entry["ok"] for entry in entries) else FAILURE)
 
 
 @click.command()

@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 import json
-import os
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import click
 
 from cqasm_bridge.api import compiling
-from cqasm_bridge.backends.destination import names_a_chip
 from cqasm_bridge.backends.quantum_inspire.service import PREFIX, Service
 from cqasm_bridge.cli import options
 from cqasm_bridge.cli.console import show, tell
 from cqasm_bridge.cli.options import Input, reads_input
 from cqasm_bridge.cli.output import require_match, write_output
 from cqasm_bridge.devices.catalogue import DESCRIBED_ON, built_in
-from cqasm_bridge.devices.device import Device, undirected_edges
-from cqasm_bridge.errors import CqasmError, printable, quote
-from cqasm_bridge.readers.dispatch import loads
+from cqasm_bridge.devices.device import undirected_edges
+from cqasm_bridge.errors import printable
+from cqasm_bridge.readers.dispatch import read_cqasm
 from cqasm_bridge.verify.checks import allowing_presets, check_pair
 from cqasm_bridge.verify.numbering import layout_in
 from cqasm_bridge.verify.options import Options
@@ -56,10 +53,10 @@ def compile_command(
     """
     original = source.read()
     program = source.imported(original, cycle_time, to_run=True)
-    compiled = compiling.compile_for(program, _device(name), **settings)
+    compiled = compiling.compile_for(program, options.device_named(name), **settings)
     tell(str(compiled))
     if verify:
-        written = replace(compiled, program=loads(compiled.text))
+        written = replace(compiled, program=read_cqasm(compiled.text))
         chosen = Options(
             global_phase=True,
             hidden_phases=True,
@@ -82,7 +79,7 @@ def devices(name: str | None, online: bool) -> None:
       cqasm-bridge devices tuna-5
     """
     if name is not None:
-        fields = _device(name).to_dict().items()
+        fields = options.device_named(name).to_dict().items()
         lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in fields)
         show("{\n" + ",\n".join(lines) + "\n}")
     elif online:
@@ -93,12 +90,3 @@ def devices(name: str | None, online: bool) -> None:
         for key, device in built_in().items():
             edges = len(undirected_edges(device))
             show(f"{key:8} {device.num_qubits:2} qubits  {edges:2} edges  as of {DESCRIBED_ON}")
-
-
-def _device(name: str) -> Device:
-    if names_a_chip(name):
-        return compiling.load_device(name)
-    if not (os.path.exists(name) or Path(name).suffix):
-        hint = f"give one of {', '.join(built_in())}, or qi:NAME, or a JSON file"
-        raise CqasmError(f"unknown device {quote(name)}", hint=hint)
-    return compiling.load_device(Path(name))

@@ -4,27 +4,34 @@ from __future__ import annotations
 
 import shutil
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
 
 from cqasm_bridge.cli import options
 from cqasm_bridge.cli.console import show
+from cqasm_bridge.cli.many_files import convert_many
 from cqasm_bridge.cli.options import Input, reads_input
 from cqasm_bridge.cli.output import check_plot, require_match, save_picture, write_output
 from cqasm_bridge.formats import dispatch as formats
-
-_FORMAT_ALIASES = {"openqasm2": "qasm2", "openqasm3": "qasm3", "cirq-json": "cirq"}
+from cqasm_bridge.inputs import Loaded
+from cqasm_bridge.ir.program import Program
+from cqasm_bridge.verify.checks import allowing_presets, check_pair
+from cqasm_bridge.verify.options import Options
+from cqasm_bridge.verify.report import Report
+from cqasm_bridge.writer import keeps_phase, parse_gate_set
 
 
 @click.command()
-@reads_input(several=False)
-@click.option("-o", "--output", default="-", metavar="FILE", help="Instead of standard output.")
+@reads_input(several=True)
+@click.option("-o", "--output", metavar="FILE", help="Instead of standard output.")
+@click.option("--output-dir", metavar="DIR", help="Convert many files, or folders, into this one.")
 @click.option(
     "--to",
     "kind",
-    type=click.Choice([*formats.TITLES, *_FORMAT_ALIASES], case_sensitive=False),
-    metavar=f"[{'|'.join(formats.TITLES)}]",
+    type=click.Choice([*formats.FORMATS, *formats.ALIASES], case_sensitive=False),
+    metavar=f"[{'|'.join(formats.FORMATS)}]",
     help="The output format; by default the output's suffix tells, or else it is cqasm.",
 )
 @click.option(
@@ -35,8 +42,9 @@ _FORMAT_ALIASES = {"openqasm2": "qasm2", "openqasm3": "qasm3", "cirq-json": "cir
 @options.cycle_time
 @click.option("--verify", is_flag=True, help="Check the output before anything is written.")
 def convert(
-    source: Input,
-    output: str,
+    inputs: Sequence[Input],
+    output: str | None,
+    output_dir: str | None,
     kind: str | None,
     gate_set: str | None,
     cycle_time: float | None,
@@ -50,30 +58,62 @@ def convert(
     Example:
       cqasm-bridge convert examples/bell.cq --gate-set X90,mX90,Y90,mY90,Rz,CZ --verify
     """
-    kind = _output_format(kind, output)
+    if output_dir is None and len(inputs) > 1:
+        raise click.UsageError("Give one input only, or --output-dir for several.")
+    if output_dir is not None and output is not None:
+        raise click.UsageError("Give --output or --output-dir, and not both.")
+    kind = _output_format(kind, output or ("-" if output_dir is None else ""))
     if gate_set is not None and kind != "cqasm":
         raise click.UsageError("--gate-set is for cQASM output.")
     gates: str | list[str] = "standard" if gate_set is None else gate_set
     if gate_set not in (None, "standard", "extended"):
         gates = gate_set.replace(",", " ").split()
-    original = source.read()
-    program = source.imported(original, cycle_time, keep_interactions=kind != "cqasm")
-    content = formats.serialise(program, kind, gates, cycle_time)
-    if verify:
-        require_match(
-            formats.verify_output(original, program, content, kind, gates, source.options)
-        )
-    write_output(output, content)
+
+    def converted(source: Input) -> bytes:
+        original = source.read()
+        program = source.imported(original, cycle_time, keep_interactions=kind != "cqasm")
+        content = formats.serialise(program, kind, gates, cycle_time)
+        if verify:
+            require_match(_read_back(original, program, content, kind, gates, source))
+        return content
+
+    if output_dir is None:
+        write_output(output or "-", converted(inputs[0]))
+    else:
+        parse_gate_set(gates)
+        convert_many(inputs, output_dir, formats.FORMATS[kind].suffix, converted)
 
 
 def _output_format(kind: str | None, output: str) -> str:
     suffix = Path(output).suffix.lower()
     if kind is None and suffix in (".qasm", ".ops"):
         raise click.UsageError(f"The suffix {suffix} does not tell the output format; give --to.")
-    kind = _FORMAT_ALIASES.get(kind or "", kind) or formats.SUFFIXES.get(suffix, "cqasm")
+    kind = formats.format_named(kind) if kind else formats.SUFFIXES.get(suffix, "cqasm")
     if kind == "qpy" and output == "-" and sys.stdout.isatty():
         raise click.UsageError("QPY is binary; give -o FILE, or redirect the output.")
     return kind
+
+
+def _read_back(
+    original: Loaded,
+    program: Program,
+    content: bytes,
+    kind: str,
+    gate_set: str | list[str],
+    source: Input,
+) -> Report:
+    """Compare what was written with the input, with its phase if the format keeps that."""
+    has_phase = kind in ("qpy", "cirq") or (
+        kind == "cqasm" and keeps_phase(program, parse_gate_set(gate_set))
+    )
+    chosen = Options(
+        global_phase=not has_phase,
+        hidden_phases=not has_phase,
+        follow_layout=False,  # The conversion keeps physical qubits, so those must match.
+        follow_formulas=source.options.evolution == "formula",
+    )
+    written = formats.read_any(content, "<output>", formats.ReadOptions())
+    return check_pair(original, written, allowing_presets(chosen, program))
 
 
 @click.command()

@@ -13,9 +13,12 @@ from typing import Any
 import click
 
 from cqasm_bridge import limits
+from cqasm_bridge.api.compiling import load_device
 from cqasm_bridge.backends.destination import names_a_chip
 from cqasm_bridge.binding import bind_item, parameter_names
-from cqasm_bridge.errors import CqasmError
+from cqasm_bridge.devices.catalogue import built_in
+from cqasm_bridge.devices.device import Device
+from cqasm_bridge.errors import CqasmError, quote
 from cqasm_bridge.files import read_bytes
 from cqasm_bridge.formats import dispatch as formats
 from cqasm_bridge.inputs import Loaded, to_program
@@ -189,6 +192,16 @@ def backend_argument(text: str) -> str | Path:
     """Return a backend's name as it is, and that of a device's file as a path."""
     is_file = text.lower().endswith(".json") or os.path.dirname(text)
     return Path(text) if is_file and not names_a_chip(text) else text
+
+
+def device_named(name: str) -> Device:
+    """Return the device for its name, or for that of its file."""
+    if names_a_chip(name):
+        return load_device(name)
+    if not (os.path.exists(name) or Path(name).suffix):
+        hint = f"give one of {', '.join(built_in())}, or qi:NAME, or a JSON file"
+        raise CqasmError(f"unknown device {quote(name)}", hint=hint)
+    return load_device(Path(name))
 
 
 def qubit_list(_ctx: object, _param: object, text: str | None) -> list[int] | None:

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, cast
 
 import click
 
 from cqasm_bridge.api import running
+from cqasm_bridge.backends.destination import CHIPS, destination_of
+from cqasm_bridge.backends.dispatch import run_programs
+from cqasm_bridge.backends.request import request
 from cqasm_bridge.backends.result import Result
 from cqasm_bridge.cli import options
 from cqasm_bridge.cli.console import show
 from cqasm_bridge.cli.options import Input, reads_input
 from cqasm_bridge.cli.output import check_plot, save_picture, show_json
 from cqasm_bridge.errors import CqasmError
+from cqasm_bridge.run_options import checked_run_options
 
 
 @click.command()
@@ -36,6 +41,7 @@ from cqasm_bridge.errors import CqasmError
 )
 @options.initial_layout
 @options.calibration
+@click.option("--defer-conditions", is_flag=True, help="On a cQASM device, make them controls.")
 @click.option("--memory", is_flag=True, help="Also print each shot's outcome.")
 @options.cycle_time
 @options.as_json
@@ -46,6 +52,7 @@ def run(
     cycle_time: float | None,
     as_json: bool,
     plot: str | None,
+    calibration: str | None,
     **settings: Any,
 ) -> None:
     """Run a program and print its counts.
@@ -56,7 +63,14 @@ def run(
     """
     check_plot(plot)
     program = source.program(cycle_time, to_run=True)
-    _present([running.run(program, options.backend_argument(backend), **settings)], as_json, plot)
+    destination = destination_of(options.backend_argument(backend)).calibrated(calibration)
+    if settings["defer_conditions"] and destination.kind not in CHIPS:
+        raise click.UsageError("--defer-conditions is for cQASM devices, such as tuna-17.")
+    programs, chosen = request([program], None, checked_run_options(**settings), destination)
+    chosen = replace(
+        chosen, is_list=False, values=[source.options.values] if source.options.values else ()
+    )
+    _present([cast("Result", run_programs(programs, destination, chosen, None))], as_json, plot)
 
 
 @click.command()

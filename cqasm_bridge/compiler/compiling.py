@@ -90,7 +90,7 @@ def _refuse_statements(program: Program, device: Device, *, defer: bool) -> None
         if step.name in (MEASURE, RESET, WAIT) and not has_statement(device, step.name):
             raise error_at(program, index, f"{device.name} has no '{step.name}'")
         if step.condition and not defer:
-            hint = "compile_for with defer_conditions=True (--defer-conditions) makes them controls"
+            hint = "compile_for(defer_conditions=True) or --defer-conditions makes them controls"
             raise error_at(program, index, f"{device.name} has no conditions", hint)
 
 

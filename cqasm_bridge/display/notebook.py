@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import keyword
+import re
+from contextlib import suppress
 from typing import Any
 
 from cqasm_bridge.errors import CqasmError, quote
-from cqasm_bridge.readers.dispatch import loads
+from cqasm_bridge.readers.dispatch import read_cqasm
 
 #: Drawing more than this is slow, and tells nobody anything; the text is shown instead.
 _MOST_DRAWN = 500
+_PARAMETER = re.compile(r"--parameter[ =]+(\S+)")
 
 
 def load_ipython_extension(shell: Any) -> None:
@@ -20,15 +23,24 @@ def load_ipython_extension(shell: Any) -> None:
     from cqasm_bridge.qiskit_interop.exporter import export_circuit
 
     def cqasm(line: str, cell: str) -> None:
-        """%%cqasm [NAME]: read the cell as cQASM, bind it to NAME (or `program`), and draw it."""
-        name = line.strip() or "program"
+        """%%cqasm [NAME] [--parameter NAME]...: read the cell as cQASM, and draw it.
+
+        The program is bound to NAME, or to `program`. Each parameter may stand for a number.
+        """
+        parameters = _PARAMETER.findall(line)
+        name = _PARAMETER.sub("", line).strip() or "program"
         if not name.isidentifier() or keyword.iskeyword(name):
-            raise UsageError(f"%%cqasm takes a variable name, not {quote(name)}")
+            raise UsageError(
+                f"%%cqasm takes a variable name and --parameter NAME, not {quote(name)}"
+            )
         try:
-            program = shell.user_ns[name] = loads(cell)
+            program = shell.user_ns[name] = read_cqasm(cell, parameters=parameters)
         except CqasmError as error:
             raise UsageError(str(error)) from None
         is_small = 0 < program.num_qubits <= 64 and len(program.instructions) <= _MOST_DRAWN
-        display(export_circuit(program).draw("text") if is_small else program)
+        shown = program
+        with suppress(CqasmError):  # Not every unbound gate has a form in Qiskit.
+            shown = export_circuit(program).draw("text") if is_small else program
+        display(shown)
 
     shell.register_magic_function(cqasm, "cell", "cqasm")

@@ -19,6 +19,20 @@ from cqasm_bridge.qiskit_interop.private import append
 QASM3_FUNCTIONS = {"asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 #: A comment of OpenQASM 3. A block that is never closed runs to the end.
 QASM3_COMMENT = r"//.*|/\*(?s:.*?)(?:\*/|\Z)"
+QASM3_RESERVED = frozenset(
+    re.findall(
+        r"\w+",
+        # Keywords, built-in names, and the gates of stdgates.inc.
+        "OPENQASM include defcalgrammar def cal defcal gate extern box let break continue if else "
+        "end return for while in switch case default nop pragma input output const readonly "
+        "mutable qreg qubit creg bool bit int uint float angle complex array void duration "
+        "stretch gphase inv pow ctrl negctrl durationof delay reset measure barrier true false im "
+        "U pi tau euler π τ ℇ arccos arcsin arctan ceiling cos exp floor log mod popcount rotl "
+        "rotr sin sqrt tan real imag sizeof "
+        "p x y z h s sdg t tdg sx rx ry rz cx cy cz cp crx cry crz ch swap ccx cswap cu CX phase "
+        "cphase id u1 u2 u3",
+    )
+)
 #: Names that cannot clash with anything, which stand in for the user's while Qiskit writes.
 _PLACEHOLDER = re.compile(r"\bcqasm_bridge_name_(\d+)\b")
 

@@ -12,6 +12,7 @@ from qiskit.circuit import CircuitInstruction, Gate, QuantumCircuit
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, prefix_errors, quote
 from cqasm_bridge.files import read_bytes
+from cqasm_bridge.formats import openqasm3
 from cqasm_bridge.formats.openqasm import (
     anonymous,
     check_sizes,
@@ -50,6 +51,9 @@ _DEFINITIONS = {
 }
 _SUFFIXES = (".inc", ".qasm", ".qasm2")
 _OPENING = re.compile(r"\s*+(?:(?:OPENQASM|include|gate|opaque|qreg|creg)\b|\Z)")
+_QUANTINUUM = re.compile(r'\binclude\s*+"hqslib1\.inc"')
+#: It may name no qubit or several, and Qiskit's reader needs exactly one.
+_GPHASE = re.compile(r"\b(gphase\s*+\([^;]*\))\s*+(\w++\[\d++\])?[\w\[\], ]*+;")
 _EXTRA_FUNCTIONS = ("asin", "acos", "atan")
 _RESERVED = frozenset(
     re.findall(
@@ -60,43 +64,71 @@ _RESERVED = frozenset(
 ) | {gate.name for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS}
 
 
-def read(text: str, folder: str) -> QuantumCircuit:
-    """Read OpenQASM 2, with the gates that Qiskit's writer assumes to be in qelib1.inc."""
+def read(text: str, folder: str | None) -> QuantumCircuit:
+    """Read OpenQASM 2, with the gates that Qiskit's writer assumes to be in qelib1.inc.
+
+    Files that it includes are in `folder`. Without one, it may include none.
+    """
     code = without_comments(text)
-    included = _included(code, folder, depth=1)
-    check_sizes("\n".join([code, *included]))
+    if _QUANTINUUM.search(code):  # Its names and its conditions are those of OpenQASM 3.
+        return openqasm3.read(re.sub(r"OPENQASM\s*+2\.0\s*+;", "", code))
+    code = _with_includes(code, folder, [])
+    check_sizes(code)
+    others = code
     for definition in _DEFINITIONS.values():  # Our own stand for Qiskit's gates.
-        code = code.replace(definition, "")
+        others = others.replace(definition, "")
     # A file's own use of a name must win over Qiskit's idea of it.
-    defined = set(re.findall(r"\b(?:gate|qreg|creg)\s+(\w+)", code))
+    defined = set(re.findall(r"\b(?:gate|qreg|creg)\s+(\w+)", others))
     assumed = [gate for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if gate.name not in defined]
+    if "gphase" not in defined and (first := re.search(r"\bqreg\s++(\w++)", code)):
+        code = _GPHASE.sub(lambda call: f"{call[1]} {call[2] or f'{first[1]}[0]'};", code)
+        assumed.append(qasm2.CustomInstruction("gphase", 1, 1, _pennylanes_phase, builtin=True))
     return qasm2.loads(
-        text,
-        include_path=(folder,),
-        custom_instructions=() if included else assumed,
+        code,
+        include_path=(),
+        custom_instructions=assumed,
         custom_classical=qasm2.LEGACY_CUSTOM_CLASSICAL
         if defined.isdisjoint(_EXTRA_FUNCTIONS)
         else (),
     )
 
 
-def _included(code: str, folder: str, depth: int) -> list[str]:
-    """Return the code of the files that Qiskit's reader is going to open, or refuse one."""
-    found: list[str] = []
-    for _, name in re.findall(r"""\binclude\s*+(["'])(.*?)\1""", code):
-        path = Path(folder, name)
+def _pennylanes_phase(angle: float) -> Gate:
+    """PennyLane alone writes `gphase` in OpenQASM 2. It is exp(−iφ), unlike OpenQASM 3's."""
+    gate = Gate("gphase", 1, [])
+    gate.definition = QuantumCircuit(1, global_phase=-angle)
+    return gate
+
+
+def _with_includes(code: str, folder: str | None, opened: list[str]) -> str:
+    """Put each included file in its place, on one line, so that the others keep their numbers.
+
+    Qiskit's own `include` fails on an expression inside a gate.
+    """
+
+    def content(statement: re.Match[str]) -> str:
+        name = statement[2]
         if name == "qelib1.inc":
-            continue
-        limits.require("nesting", depth, "including files")
+            opened.append(name)
+            return statement[0] if opened.count(name) == 1 else ""
+        if folder is None:
+            hint = "load(path) reads a program with its includes"
+            raise CqasmError(
+                f"text that is not from a file cannot include {quote(name)}", hint=hint
+            )
+        opened.append(name)
+        limits.require("nesting", len(opened), "including files")
+        path = Path(folder, name)
         if not path.is_file():
             raise CqasmError(f"the included file {quote(name)} is not found, or is no plain file")
-        inner = without_comments(read_bytes(path).decode(errors="replace"))
+        inner = without_comments(read_bytes(path).decode("utf-8-sig", errors="replace"))
         # A syntax error would quote the file, which a stranger's `include` must not bring about.
         if path.suffix not in _SUFFIXES and not _OPENING.match(inner):
             raise CqasmError(f"the included file {quote(name)} is not OpenQASM")
-        found += [inner, *_included(inner, folder, depth + 1)]
-        limits.require("nesting", len(found), "including files")
-    return found
+        inner = re.sub(r"\A\s*+OPENQASM\s*+2\.0\s*+;", "", inner)
+        return " ".join(_with_includes(inner, folder, opened).split())
+
+    return re.sub(r"""\binclude\s*+(["'])(.*?)\1\s*+;""", content, code)
 
 
 def write(program: Program, cycle_time: float | None) -> bytes:

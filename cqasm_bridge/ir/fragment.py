@@ -12,7 +12,7 @@ from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.ir.conditions import ALWAYS, NEVER, Condition, both, rewritten
 from cqasm_bridge.ir.gates import GATES, Action, phase_shift
-from cqasm_bridge.ir.instruction import BARRIER, Instruction, has_symbols
+from cqasm_bridge.ir.instruction import ASM, BARRIER, Instruction, has_symbols
 from cqasm_bridge.ir.interactions import decompose_interaction
 from cqasm_bridge.ir.parameters import Angle, is_symbolic
 from cqasm_bridge.ir.program import Program
@@ -212,5 +212,6 @@ def _placed(
         step.params,
         step.modifiers,
         tuple([bits[bit] for bit in step.bits]),
-        ALWAYS if step.name == BARRIER else condition,
+        ALWAYS if step.name in (BARRIER, ASM) else condition,
+        step.asm,
     )

@@ -140,7 +140,12 @@ def checked_values(names: Sequence[str], values: Any) -> dict[str, float]:
             raise CqasmError(f"there is no parameter {quote(name)}", hint=hint)
         is_real = type(value) is float or (not isinstance(value, bool) and isinstance(value, Real))
         if not is_real or not abs(value) <= sys.float_info.max:
-            raise CqasmError(f"{quote(name)} must be a finite real number, not {quote(value)}")
+            is_many = isinstance(value, Iterable) and not isinstance(value, str)
+            sweep = (
+                f"to sweep it, give run a list: parameters=[{{{name!r}: value}} for value in ...]"
+            )
+            message = f"{quote(name)} must be a finite real number, not {quote(value)}"
+            raise CqasmError(message, hint=sweep if is_many else None)
         bound[name] = float(value)
     return bound
 

@@ -11,10 +11,11 @@ from typing import Any
 
 from cqasm_bridge.errors import CqasmError, place, plural, printable
 from cqasm_bridge.ir.durations import bound_length
-from cqasm_bridge.ir.instruction import WAIT, Instruction, Modifier, make_instruction
+from cqasm_bridge.ir.final_measurements import final_measurements
+from cqasm_bridge.ir.instruction import WAIT, Instruction, Modifier, make_instruction, measurement
 from cqasm_bridge.ir.layout import Layout
 from cqasm_bridge.ir.parameters import Angle, checked_values, evaluate, is_symbolic, listing
-from cqasm_bridge.ir.registers import Register, is_identifier
+from cqasm_bridge.ir.registers import Register, is_identifier, with_identifiers
 from cqasm_bridge.ir.rotation import wrap_angle
 from cqasm_bridge.ir.text import Printer, number_text
 
@@ -105,6 +106,33 @@ class Program:
             qiskit_parameters=tuple(p for p in self.qiskit_parameters if p.name not in numbers),
         )
 
+    def measure_all(self) -> Program:
+        """Measure every qubit at the end.
+
+        Returns:
+            A new program, in which qubit i goes into bit i of a new register. That is `b` if the
+            program has no bits, and otherwise `meas`. A register of that width that nothing uses
+            yet is taken in its place, if it is the only one.
+        """
+        width, start, registers = self.num_qubits, self.num_bits, self.bit_registers
+        if len(registers) == 1 and start == width and not _uses_bits(self):
+            start = 0
+        elif width:
+            added = Register("meas" if registers else "b", width)
+            registers = with_identifiers(self.qubit_registers, [*registers, added])[1]
+        measurements = [measurement(qubit, start + qubit) for qubit in range(width)]
+        return extended(replace(self, bit_registers=registers), after=measurements)
+
+    def remove_final_measurements(self) -> Program:
+        """Remove the measurements that no gate, reset or condition follows.
+
+        Returns:
+            A new program. If nothing uses its bits any more, it has no bit registers.
+        """
+        final = final_measurements(self.instructions)
+        rest = rewrite(self, lambda index, step: [] if index in final else [step])
+        return rest if _uses_bits(rest) else replace(rest, bit_registers=())
+
     def __repr__(self) -> str:
         parts = [f"qubit[{size}] {name}" for name, size in self.qubit_registers]
         parts += [f"bit[{size}] {name}" for name, size in self.bit_registers]
@@ -130,6 +158,10 @@ class Program:
         if self.global_phase:
             lines.append(f"// global phase: {number_text(self.global_phase)}")
         return "\n".join(map(printable, lines))
+
+
+def _uses_bits(program: Program) -> bool:
+    return any(step.bits or step.condition for step in program.instructions)
 
 
 def printer_for(program: Program) -> Printer:

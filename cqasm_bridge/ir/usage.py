@@ -1,10 +1,8 @@
-"""Questions about a program: which qubits it uses, and which measurements are final."""
+"""Questions about a program: which qubits it uses, and how it measures them."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-
-from cqasm_bridge.ir.conditions import bits_of
+from cqasm_bridge.ir.final_measurements import final_measurements
 from cqasm_bridge.ir.instruction import (
     BARRIER,
     FLIP,
@@ -13,7 +11,6 @@ from cqasm_bridge.ir.instruction import (
     PASSIVE,
     RESET,
     WAIT,
-    Instruction,
     has_symbols,
 )
 from cqasm_bridge.ir.program import Program, names_in
@@ -23,35 +20,6 @@ def active_qubits(program: Program) -> list[int]:
     """Return the qubits that are not idle, in order."""
     operands = {step.qubits for step in program.instructions if step.name not in PASSIVE}
     return sorted({qubit for qubits in operands for qubit in qubits})
-
-
-def final_measurements(
-    instructions: Sequence[Instruction], passing: Collection[str] = PASSIVE
-) -> set[int]:
-    """Return the indices of the measurements that could as well be made at the very end.
-
-    `passing` names the instructions that they may be moved across.
-    """
-    final: set[int] = set()
-    busy_qubits: set[int] = set()
-    busy_bits: set[int] = set()
-    measured_later: set[int] = set()
-    for index in reversed(range(len(instructions))):
-        name, qubits, axis, _, bits, condition, _ = instructions[index]
-        if (
-            name == MEASURE
-            and not condition
-            and qubits[0] not in busy_qubits
-            and bits[0] not in busy_bits
-            and not (axis and qubits[0] in measured_later)
-        ):
-            final.add(index)
-            (busy_qubits if axis else measured_later).add(qubits[0])
-        elif name not in passing:
-            busy_qubits.update(qubits)
-            if bits or condition:
-                busy_bits.update(bits, bits_of(condition))
-    return final
 
 
 def outcome_width(program: Program) -> int:

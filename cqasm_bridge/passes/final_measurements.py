@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from cqasm_bridge.ir.final_measurements import final_measurements
 from cqasm_bridge.ir.program import Program, extended, rewrite
-from cqasm_bridge.ir.usage import final_measurements
 
 
 def measure_last(program: Program) -> Program:

@@ -21,6 +21,12 @@ def is_snapshot(operation: object) -> bool:
     return is_instance(operation, "qiskit_aer.library.save_instructions.save_data", "SaveData")
 
 
+def is_asm(operation: Operation) -> bool:
+    """Tell whether this is the `Asm` of QuTech's provider, by its form, which is all QPY keeps."""
+    is_bare = operation.name == "asm" and not (operation.num_qubits or operation.num_clbits)
+    return is_bare and [*map(type, operation.params)] == [str, str]
+
+
 def has_matrix(operation: Operation) -> bool:
     """Tell whether `to_matrix` works."""
     own_method = isinstance(operation, Gate) and type(operation).to_matrix is not Gate.to_matrix

@@ -34,6 +34,7 @@ from cqasm_bridge.ir.conditions import ALWAYS, Condition, bits_of, both, holds, 
 from cqasm_bridge.ir.fragment import Fragment
 from cqasm_bridge.ir.gates import GATES, QISKIT_NAMES
 from cqasm_bridge.ir.instruction import (
+    ASM,
     BARRIER,
     MEASURE,
     RESET,
@@ -44,8 +45,9 @@ from cqasm_bridge.ir.instruction import (
     measurement,
 )
 from cqasm_bridge.ir.program import Program, names_in
+from cqasm_bridge.ir.registers import is_identifier
 from cqasm_bridge.qiskit_interop.conditions import from_qiskit_condition
-from cqasm_bridge.qiskit_interop.definitions import hardware_steps, is_snapshot
+from cqasm_bridge.qiskit_interop.definitions import hardware_steps, is_asm, is_snapshot
 from cqasm_bridge.qiskit_interop.delays import from_delay
 from cqasm_bridge.qiskit_interop.operations import OperationImporter, shortened
 from cqasm_bridge.qiskit_interop.parameters import number
@@ -177,6 +179,8 @@ class _Importer:
                 written = tuple(bits) if name == MEASURE else ()
                 variant = Variant.of(name, operation.name)
                 fragment.instructions.append(Instruction(variant, qubits, bits=written))
+        elif is_asm(operation):
+            fragment.instructions.append(_asm(*operation.params))
         elif is_snapshot(operation):
             self.operations.notices[
                 f"Aer's {quote(operation.name)} has no form in cQASM, and is left out"
@@ -236,6 +240,14 @@ class _Importer:
             limits.require("instructions", max(len(once.instructions), 1) * len(indices), "it")
             unrolled.include(once, range(body.num_qubits), range(body.num_clbits))
         return unrolled
+
+
+def _asm(backend: str, code: str) -> Instruction:
+    if not is_identifier(backend):
+        raise CqasmError(f"its backend's name {quote(backend)} is not a cQASM identifier")
+    if "'''" in f"{code}''":
+        raise CqasmError("its text has quotes that would end it early in cQASM")
+    return Instruction(ASM, asm=(backend, code))
 
 
 def _refusal(instruction: CircuitInstruction, position: int, qubits: Sequence[int]) -> str:

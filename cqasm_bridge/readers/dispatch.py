@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterable
 
 from cqasm_bridge.errors import CqasmError, quote
-from cqasm_bridge.files import FilePath, file_name, read_bytes
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.readers.cqasm1.reader import read_cqasm1
 from cqasm_bridge.readers.cqasm3.reader import read_cqasm3
 from cqasm_bridge.readers.decoding import clean_text
 from cqasm_bridge.readers.options import checked_meaning
-from cqasm_bridge.readers.shorthand.reader import read_shorthand
 from cqasm_bridge.readers.source import Fault, Node, Source
-
-ProgramLike = Program | str | os.PathLike[str]
 
 _PREAMBLE = re.compile(r"(?:[\s;]++|(?://|#)[^\n]*+|/\*.*?\*/)*+", re.DOTALL)
 _CQASM_1 = re.compile(r"version[^\S\n]++0*+1(?!\d)|qubits[^\S\n]++[\d(]", re.IGNORECASE)
@@ -26,53 +21,9 @@ _SHORTHAND = re.compile(r"[A-Z][A-Za-z]*+(?:\([^\n]*\)|\[[^\n\]]*+\])?\d++(?![ \
 _FILE_NAME = re.compile(r"[^\n;\[\]]*(?:\.[A-Za-z]\w*|[/\\][\w-]+)")
 
 
-def loads(
-    text: str, *, strict: bool = False, crk: str = "2pi", parameters: Iterable[str] = ()
-) -> Program:
-    """Read cQASM 3 or cQASM 1, whichever the text says it is.
-
-    Args:
-        text: The program.
-        strict: Make an error of what we accept, with a warning, beyond QuTech's tools.
-        crk: "2pi" reads `CRk(k)` as a phase of 2π/2^k; "pi" as π/2^k, as older tables have it.
-        parameters: Names that stand for numbers in angles and exponents, until `Program.bind`.
-
-    Raises:
-        CqasmError: With every independent error of the text, up to 20.
-    """
-    if isinstance(text, os.PathLike):
-        raise CqasmError("loads() takes program text; read a file with load(path)")
-    return read_cqasm(text, None, strict=strict, crk=crk, parameters=parameters)
-
-
-def load(
-    path: FilePath, *, strict: bool = False, crk: str = "2pi", parameters: Iterable[str] = ()
-) -> Program:
-    """Read a cQASM file, or shorthand if its name ends in `.ops`. The options are as in `loads`."""
-    name = file_name(path)
-    if is_shorthand_file(name):
-        if parameters:
-            raise CqasmError("shorthand has no parameters", file=name)
-        return read_shorthand(read_bytes(path), name)
-    return read_cqasm(read_bytes(path), name, strict=strict, crk=crk, parameters=parameters)
-
-
-def as_program(program: ProgramLike) -> Program:
-    """Take a `program` argument: a `Program`, source text or a path."""
-    if isinstance(program, Program):
-        return program
-    if isinstance(program, str):
-        return loads(program)
-    if isinstance(program, os.PathLike):
-        return load(program)
-    raise CqasmError(
-        f"expected a Program, cQASM text, a path or a circuit, not {type(program).__name__}"
-    )
-
-
 def read_cqasm(
     content: str | bytes,
-    file: str | None,
+    file: str | None = None,
     *,
     strict: bool = False,
     crk: str = "2pi",
@@ -87,6 +38,12 @@ def read_cqasm(
     if _CQASM_3.match(source.text, start):
         return read_cqasm3(source, meaning)
     raise _not_cqasm(source, start)
+
+
+def is_cqasm(text: str) -> bool:
+    """Tell whether text opens as cQASM of either version does."""
+    start = _first_statement(text)
+    return bool(_CQASM_3.match(text, start) or _CQASM_1.match(text, start))
 
 
 def is_shorthand_file(name: str) -> bool:
@@ -118,7 +75,7 @@ def _not_cqasm(source: Source, start: int) -> CqasmError:
         message = "the program is empty; it must start with 'version 3.0'"
         return CqasmError(message, file=file, line=1, column=1)
     if openqasm_version(text):
-        message = "this is OpenQASM, not cQASM; 'cqasm-bridge convert' or from_qiskit converts it"
+        message = "this is OpenQASM, not cQASM; 'cqasm-bridge convert' converts it"
         return CqasmError(message, file=file, line=source.line_at(start), column=1)
     if file is None and len(text) < 1000 and _FILE_NAME.fullmatch(text):
         return CqasmError(

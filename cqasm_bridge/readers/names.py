@@ -26,8 +26,8 @@ class Names:
         subscripted: What each subscript of the latest statement chose from, while that is noted.
     """
 
-    def __init__(self, evaluator: Evaluator, constants: Mapping[str, Any]) -> None:
-        self._evaluator = evaluator
+    def __init__(self, evaluator: Evaluator, constants: Mapping[str, Any], text: str) -> None:
+        self._evaluator, self._text = evaluator, text
         self._most_instructions = limits.current().instructions
         self.values: dict[str, Any] = dict(constants)
         self.history: list[tuple[str, Any]] = []
@@ -63,10 +63,15 @@ class Names:
             return make_node((self.values[name.value], name.start, name.end, None))
         if name.value in self.failed:
             raise Consequence("", name)
-        raise Fault(f"unknown name {quote(name.value)}", name, self._hint_for(name.value))
+        raise Fault(f"unknown name {quote(name.value)}", name, self._hint_for(name))
 
-    def _hint_for(self, name: str) -> str:
-        offered = list(islice(self.values, _NAMES_OFFERED))
+    def _hint_for(self, unknown: Node) -> str:
+        name, offered = unknown.value, list(islice(self.values, _NAMES_OFFERED))
+        before = self._text[self._text.rfind("\n", 0, unknown.start) + 1 : unknown.start]
+        if before.count("(") > before.count(")"):  # It stands for a number.
+            declare = f"to make it a parameter, pass parameters=[{name!r}] or --parameter {name}"
+            typo = did_you_mean(name, offered, cutoff=0.7)
+            return f"{typo}{'' if typo.endswith('?') else '.'} Or, {declare}" if typo else declare
         registers = [quote(known) for known in offered if type(self.values[known]) is Selection]
         if not registers:
             return did_you_mean(name, offered) or "no register is declared before this line"

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from cqasm_bridge import limits
-from cqasm_bridge.errors import CqasmError, place, printable, warn
+from cqasm_bridge.errors import CqasmError, gathered, place, printable, warn
 from cqasm_bridge.readers.formulas import Formula
 
 MOST_ERRORS = 20
@@ -130,9 +130,7 @@ class Source:
         leniencies = list(self._leniencies.values())
         faults = self.faults + leniencies if self._strict else self.faults
         if faults:
-            first, *later = map(self.error, sorted(faults, key=_offset)[:MOST_ERRORS])
-            first._later = tuple(later)
-            raise first from None
+            raise gathered([*map(self.error, sorted(faults, key=_offset)[:MOST_ERRORS])]) from None
         for fault in sorted(leniencies, key=_offset):
             self.warn(f"{fault.message}; {fault.hint}", fault.at)
         for message, at in self._notices.items():

@@ -229,3 +229,13 @@ def test_conditionals_that_ibms_guide_rules_out(api, rounds, step, message):
 def test_conditionals_within_the_guide_are_silent(api):
     cb.submit(corrections(1201, lambda circuit: circuit.x(1)), "ibm_dynamic", shots=1)
     assert len(api.jobs) == 1
+
+
+def test_a_name_is_a_tag_beside_the_users_own(api):
+    backend = QiskitRuntimeService().backend("ibm_static")
+    sampler = SamplerV2(backend, options={"environment": {"job_tags": ["mine"]}})
+    tags = [
+        api.jobs[cb.submit(PROGRAM, each, name="echo").id]["job_tags"]
+        for each in (backend, sampler)
+    ]
+    assert (tags, sampler.options.environment.job_tags) == ([["echo"], ["mine", "echo"]], ["mine"])

@@ -4,14 +4,16 @@ import importlib.util
 import io
 import itertools
 import math
+import random
 
 import cirq
 import pytest
-from qiskit import QuantumCircuit, qpy
+from qiskit import QuantumCircuit, qasm3, qpy
 from qiskit.circuit import Parameter
 from qiskit.quantum_info import Operator
 
 import cqasm_bridge as cb
+from cqasm_bridge.formats.qasm3_reader.flat import read_flat
 from tests.cli.test_formats import as_qpy, convert, written
 from tests.support.oracles import assert_close, assert_close_up_to_phase
 
@@ -57,6 +59,12 @@ def built(*steps):
         ("const angle a = 7.0; rx(a) q[0];", [("rx", 7 - math.tau, 0)]),
         ("negctrl @ ctrl @ x q[0], q[1], q[2];", [("x", 0), ("ccx", 0, 1, 2), ("x", 0)]),
         ("pow(0.5) @ rz(3*pi) q[0]; pow(-2) @ t q[1];", [("rz", -math.pi / 2, 0), ("sdg", 1)]),
+        ("const angle a = 3*pi/2; rx((a + a) / 2) q[0];", [("rx", math.pi / 2, 0)]),
+        ("const angle a = pi; rx(-a/2 + 3*a) q[0];", [("rx", 1.5 * math.pi, 0)]),
+        ("const angle[2] a = 3*pi/2; rx(a/2) q[0];", [("rx", math.pi / 2, 0)]),
+        ("rx(floor(2.7) + ceiling(0.2) + floor(-0.5)) q[0];", [("rx", 2, 0)]),
+        ("for float x in {0.25, 1} { rx(x/2) q[0]; }", [("rx", 0.625, 0)]),
+        ("rx((1us - 500ns) / 250ns) q[0];", [("rx", 2, 0)]),
         ("ctrl @ gphase(0.5) q[2];", [("p", 0.5, 2)]),
         ("gate g a { gphase(0.5); } ctrl @ pow(3) @ g q[2], q[0];", [("p", 1.5, 2)]),
     ],
@@ -69,6 +77,7 @@ def test_a_quotient_of_integers_is_an_integer_with_a_warning():
     done = convert(HEADER + "qubit q;\nrx(1/2) q;", "cqasm")
     assert "Rx(0.0)" in done.stdout
     assert "line 4: a quotient of integers" in done.stderr
+    assert "a quotient of integers" in convert(HEADER + "const int h = 1/2;", "cqasm").stderr
     assert convert(HEADER + "qubit[2] q; rx(4/2) q[1/2]; rx(1.0/2) q;", "cqasm").stderr == ""
 
 
@@ -144,6 +153,7 @@ def test_a_function_that_the_language_lacks_is_not_written():
         ("gate g a { g a; }", "unknown gate 'g'"),
         ("rx(1/0) q;", "division by zero"),
         ("cx q[0], q[0];", "duplicate"),
+        ("delay[1dt + 1ns] q;", "cannot be combined"),
         ("x q q;", "unexpected 'q'"),
     ],
 )
@@ -170,3 +180,84 @@ def test_the_built_in_reader_gets_only_what_it_reads_rightly(body, words, monkey
     monkeypatch.setattr(importlib.util, "find_spec", lambda _: None)
     done = convert(HEADER + body, "cqasm")
     assert (done.exit_code, words in done.stderr, capfd.readouterr().err) == (1, True, "")
+
+
+def steps_of(body, header=HEADER):
+    return [(step.name, step.qubits, step.params) for step in cb.loads(header + body).instructions]
+
+
+def test_a_delay_on_several_qubits_starts_and_ends_together():
+    fence, waits = ("barrier", (0, 1), ()), [("wait", (qubit,), (30,)) for qubit in (0, 1)]
+    assert steps_of("qubit[2] q; delay[10dt + 20dt] q[0], q[1];") == [fence, *waits, fence]
+    assert steps_of("qubit q; delay[30dt] q;") == waits[:1]
+
+
+def test_a_power_of_a_two_qubit_gate_stays_that_gate():
+    assert steps_of("qubit[2] q; pow(1) @ cz q[0], q[1];") == [("CZ", (0, 1), ())]
+    swept = cb.loads(HEADER + "input float t; qubit[2] q; pow(2) @ crx(t) q[0], q[1];")
+    assert_close(cb.unitary(swept.bind([0.4])), Operator(built(("crx", 0.8, 0, 1))).data[:4, :4])
+
+
+SPECIFICATIONS = """gate x a { U(pi, 0, pi) a; gphase(-pi/2); }
+gate ry(t) a { U(t, 0, 0) a; gphase(-t/2); }"""
+
+
+@pytest.mark.parametrize(
+    ("definitions", "call", "steps"),
+    [
+        (SPECIFICATIONS, "ctrl @ x", [("cx", 0, 1)]),
+        (SPECIFICATIONS, "ctrl @ ry(0.3)", [("cry", 0.3, 0, 1)]),
+        (SPECIFICATIONS, "ctrl @ U(1, 2, 3)", [("cu", 1, 2, 3, 0.5, 0, 1)]),
+        ("gate x a { U(pi, 0, pi) a; }", "ctrl @ x", [("cx", 0, 1)]),
+        (
+            "gate mine _gate_q_0 { U(1, 2, 3) _gate_q_0; }",
+            "ctrl @ mine",
+            [("cu", 1, 2, 3, 0, 0, 1)],
+        ),
+        ("", "ctrl @ U(0, 0, 3)", [("cp", 3, 0, 1)]),
+    ],
+)
+def test_a_file_that_shows_which_u_it_means(definitions, call, steps):
+    program = cb.loads(f"OPENQASM 3.0; {definitions} qubit[4] q; {call} q[0], q[1];")
+    assert_close(cb.unitary(program), Operator(built(*steps)).data)
+
+
+def test_qiskits_own_definitions_rest_on_its_own_u():
+    circuit = built(("cx", 0, 1), ("crx", 1, 1, 2), ("ch", 2, 3), ("cu", 1, 2, 3, 4, 0, 1))
+    found = cb.unitary(qasm3.dumps(circuit, includes=()))
+    assert_close_up_to_phase(found, Operator(circuit).data)
+
+
+@pytest.mark.parametrize("call", ["ctrl @ U(1, 2, 3)", "ctrl @ g", "negctrl @ u3(1, 2, 3)"])
+def test_a_file_that_does_not_show_it_warns_under_a_control(call):
+    text = HEADER + "gate f a { U(1, 2, 3) a; } gate g a { f a; } qubit[2] q; g q;"
+    cb.loads(text)
+    with pytest.warns(cb.CqasmWarning, match="Qiskit's or the specification's"):
+        cb.loads(f"{text} {call} q[0], q[1];")
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_flat_reader_agrees_with_the_full_one(seed):
+    def outcome(text):
+        try:
+            return cb.loads(text)
+        except cb.CqasmError as error:
+            return error.message
+
+    rng = random.Random(seed)
+    good = (
+        "h q|cx q[0], r|cz q, w|U(1, -.5e1, 3*pi/4) r|rz(-pi*0.25) q[{1, 0}]|c = measure q|"
+        "d = measure r|c[1] = measure w[0]|barrier q, r|reset w|sxdg q[1]|CX r, w[1]|p( 2 ) r"
+    ).split("|")
+    bad = (
+        "cx q, q|h r[0]|h c|h q[2]|rx q|c = measure r|qubit q|bit pi|rx(pi/0) q|x(1) q|rx(1/2.) r|"
+        "barrier q, q[0]|reset q, r|cx q[{0}], w|h q r|rx(1e999) r|qubit[0] z|measure q"
+    ).split("|")
+    body = [*rng.choices(good, k=6), *rng.choices(bad, k=seed % 2)]
+    text = (
+        HEADER
+        + "qubit[2] q; qubit r; qubit[2] w; bit[2] c; bit d;"
+        + "".join(f"{s};" for s in body)
+    )
+    assert seed % 2 or read_flat(text) is not None
+    assert outcome(text) == outcome(text + "const int unused = 1;")

@@ -49,3 +49,26 @@ def test_repr():
 def test_a_name_cannot_be_made_to_add_a_statement():
     with pytest.raises(cb.CqasmError, match="identifiers"):
         dataclasses.replace(cb.loads(BELL), qubit_registers=(("q\nX q", 2),))
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("qubit[2] q; X q[1]", "qubit[2] q; bit[2] b; X q[1]; b = measure q"),
+        ("qubit[2] q; bit[2] c", "qubit[2] q; bit[2] c; c = measure q"),
+        ("qubit b", "qubit b; bit b_2; b_2 = measure b"),
+        (
+            "qubit q; bit b; b = measure q",
+            "qubit q; bit b; bit meas; b = measure q; meas = measure q",
+        ),
+    ],
+)
+def test_measure_all(before, after):
+    assert cb.loads(f"version 3; {before}").measure_all() == cb.loads(f"version 3; {after}")
+
+
+def test_remove_final_measurements():
+    start = "version 3; qubit[2] q; bit[2] b; b[0] = measure q[0]; X q[0]"
+    assert cb.loads(f"{start}; b = measure q").remove_final_measurements() == cb.loads(start)
+    plain = cb.loads("version 3; qubit[2] q; H q")
+    assert plain.measure_all().remove_final_measurements() == plain

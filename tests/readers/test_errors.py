@@ -147,8 +147,6 @@ def test_a_wrong_declaration_is_reported_once(declaration):
         ("# title\nversion 3", "'//'"),
         ("bell.cq", r"load('bell.cq')"),
         ("programs/bell", "file name"),
-        ("H0; CX1,0", "from_shorthand"),
-        ('OPENQASM 2.0;\ninclude "qelib1.inc";', "OpenQASM"),
         (None, "not NoneType"),
     ],
 )

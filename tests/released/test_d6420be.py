@@ -85,6 +85,7 @@ def test_result_json_keeps_every_field(qi):
     old = stored("result.json")
     new = cb.run(PROGRAM, "qi:Tuna-5", shots=3, memory=True, initial_layout=[2, 4]).to_dict()
     assert {key: new[key] for key in old} | {"job_id": old["job_id"]} == old
+    assert cb.Result.from_json((FILES / "result.json").read_text()).to_dict() == old
 
 
 @pytest.mark.parametrize("suffix", ["json"] if IS_QISKIT_2_1 else ["json", "qpy"])

@@ -91,7 +91,8 @@ def test_result_json_means_what_it_did():
         stored("result.json"),
         cb.run(FILES / "statements.extended.cq", "reference", shots=10),
     )
-    assert new.to_dict() | {"backend": "aer", "job_id": old["job_id"]} == old
+    fields = new.to_dict() | {"backend": "aer", "job_id": old["job_id"]}
+    assert {key: fields[key] for key in old} == old == cb.Result.from_dict(old).to_dict()
 
 
 def test_report_json_keeps_every_field():

@@ -6,6 +6,7 @@ import re
 import time
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 from cqasm_bridge.backends.job import Job, JobEnded, one_or_list
@@ -134,7 +135,8 @@ class _Jobs:
         results, shortfalls = [], []
         for job in ended:
             readout = Readout.noted_in(self._service.text(job.file), job.number)
-            results.append(readout.heading.result(self._outcomes(job, readout), self.job_id()))
+            outcomes, finished_at = self._outcomes(job, readout)
+            results.append(readout.heading.result(outcomes, self.job_id(), finished_at))
             if job.shots and results[-1].shots < job.shots:
                 shortfalls.append(
                     f"job {job_id([job.number])} did {results[-1].shots:,} of its "
@@ -144,7 +146,8 @@ class _Jobs:
             warn("; ".join(shortfalls))
         return one_or_list(results, is_list=readout.is_list or len(results) > 1)
 
-    def _outcomes(self, job: JobState, readout: Readout) -> Outcomes:
+    def _outcomes(self, job: JobState, readout: Readout) -> tuple[Outcomes, datetime]:
+        """Return what a job measured, and when the service stored that."""
         name = job_id([job.number])
         found = [result for result in self._service.results(job.number) if result.results]
         if not found:
@@ -155,7 +158,8 @@ class _Jobs:
             raise CqasmError(
                 f"job {name} is done, but the shots that the service lists are not those it counted"
             )
-        return Outcomes.of_keys(latest.results, memory, readout.outcome)
+        stored = latest.created_on.replace(tzinfo=latest.created_on.tzinfo or UTC)
+        return Outcomes.of_keys(latest.results, memory, readout.outcome), stored.astimezone(UTC)
 
     def _wait_for(self, number: int, line: StatusLine) -> JobState:
         job, waits = look_at(self._service, number, LONG_PAUSES), pauses()

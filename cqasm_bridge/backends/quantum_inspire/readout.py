@@ -6,17 +6,17 @@ import json
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cqasm_bridge.backends.chip import ChipRun
 from cqasm_bridge.backends.outcomes import Heading
 from cqasm_bridge.backends.quantum_inspire.backend_type import Keys
 from cqasm_bridge.backends.quantum_inspire.qx_resets import with_safe_resets
 from cqasm_bridge.errors import CqasmError, quote
+from cqasm_bridge.ir.final_measurements import final_measurements
 from cqasm_bridge.ir.instruction import MEASURE, PASSIVE
 from cqasm_bridge.ir.program import Program, printer_for
 from cqasm_bridge.ir.text import Printer
-from cqasm_bridge.ir.usage import final_measurements
 from cqasm_bridge.run_options import RunOptions
 
 _NOTE = "// cqasm-bridge "
@@ -55,7 +55,7 @@ class Readout:
             qubits = [last.get(str(bit)) for bit in range(len(fields["sources"]))]
             fields["measured_qubits"] = [qubit and int(qubit) for qubit in qubits] if last else None
         return Readout(
-            heading=Heading.stored_in(fields),
+            heading=replace(Heading.stored_in(fields), sent_text=text),
             is_list=fields["is_list"],
             memory=fields.get("memory", False),
             length=fields["length"],

@@ -51,7 +51,7 @@ class QuantumInspireRunner(Runner):
         started: list[int] = []
         created: list[int] = []
         try:
-            project = service.create_project()
+            project = service.create_project(options.name)
             for batch in batches:
                 place = queue.take_place(may_wait=options.may_wait)
                 service.submit_batch(project, place, language, batch, options, created)

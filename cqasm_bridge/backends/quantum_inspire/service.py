@@ -24,6 +24,7 @@ PREFIX = "qi:"
 #: The pauses before a reading request is tried again, in seconds. Others are never repeated.
 BRIEF_PAUSES = (0.5, 1.0)
 LONG_PAUSES = (0.5, 1.0, 2.0, 4.0, 8.0, 15.0, 30.0, 30.0)
+_DEFAULT_NAME = "cqasm-bridge"
 
 _Request = Callable[[Any], Awaitable[Any]]
 
@@ -99,12 +100,12 @@ class Service:
 
         return int(self._read("reading the queue", request, pauses).number_of_jobs_in_queue)
 
-    def create_project(self) -> int:
+    def create_project(self, name: str | None) -> int:
         """Return the id of a new project."""
         if self._login.owner is None:
             raise CqasmError("the saved Quantum Inspire login has no team member", hint=LOGIN_HINT)
         project = self._api.ProjectIn(
-            owner_id=self._login.owner, name="cqasm-bridge", description=""
+            owner_id=self._login.owner, name=name or _DEFAULT_NAME, description=""
         )
         created = self._send(
             "creating a project",
@@ -145,7 +146,10 @@ class Service:
             for text, shots in runs:
                 algorithm = await api.AlgorithmsApi(client).create_algorithm_algorithms_post(
                     api.AlgorithmIn(
-                        project_id=project, type="quantum", shared="private", name="cqasm-bridge"
+                        project_id=project,
+                        type="quantum",
+                        shared="private",
+                        name=options.name or _DEFAULT_NAME,
                     )
                 )
                 commit = await api.CommitsApi(client).create_commit_commits_post(

@@ -37,7 +37,7 @@ class Cqasm1Names(Names):
     """
 
     def __init__(self, evaluator: Evaluator, constants: Mapping[str, Any], text: str) -> None:
-        super().__init__(evaluator, {**constants, **_UNBOUNDED})
+        super().__init__(evaluator, {**constants, **_UNBOUNDED}, text)
         self.declared_width: int | None = None
         self.used_width = self.used_bregs = 0
         self.needs_width = False

@@ -72,7 +72,7 @@ class Cqasm3Reader:
         self._source, self._meaning = source, meaning
         self._limits = limits.current()
         self._evaluator = Evaluator(source, Dialect())
-        self._names = Names(self._evaluator, CONSTANTS)
+        self._names = Names(self._evaluator, CONSTANTS, source.text)
         self._names.define_parameters(meaning.parameters)
         self._assembly = Assembly(source)
         self.parser = Parser(source, SYNTAX, self, self._evaluator, self._names)

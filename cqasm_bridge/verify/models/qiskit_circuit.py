@@ -102,6 +102,8 @@ class _Walker:
         model, qubits, bits, guard, jumps = frame
         if isinstance(operation, qc.Barrier | qc.Delay) or is_snapshot(operation):
             return
+        if operation.name == "asm" and not qubits:  # QuTech's raw text, which no simulator runs.
+            return
         if isinstance(operation, qc.Measure):
             model.measure(qubits[0], bits[0], guard)
         elif isinstance(operation, qc.Reset):

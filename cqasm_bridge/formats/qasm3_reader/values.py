@@ -12,9 +12,10 @@ from openqasm3 import ast
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, did_you_mean, quote
 from cqasm_bridge.formats.openqasm import QASM3_FUNCTIONS
+from cqasm_bridge.formats.qasm3_reader.numbers import Duration, WrappedAngle, apply, real
 from cqasm_bridge.ir.comparisons import Number, comparison, number_of_bits, number_of_value
-from cqasm_bridge.ir.conditions import NEVER, Condition, both, differing, either, negation
-from cqasm_bridge.ir.parameters import Angle, is_symbolic
+from cqasm_bridge.ir.conditions import NEVER, Condition, bits_of, both, differing, either, negation
+from cqasm_bridge.ir.parameters import Angle
 from cqasm_bridge.readers import arithmetic
 
 _CONSTANTS = {
@@ -45,11 +46,13 @@ class Measured(NamedTuple):
     is_signed: bool = False
 
 
-class Duration(NamedTuple):
-    """A length of time, in one of Qiskit's units."""
+class Scratch(dict[int, Condition]):
+    """Bits that only hold a test on others, which is true for as long as those do not change."""
 
-    length: float
-    unit: str
+    def forget(self, bits: Sequence[int]) -> None:
+        """Drop the tests that read any of these bits."""
+        for index in [i for i, test in self.items() if not set(bits_of(test)).isdisjoint(bits)]:
+            del self[index]
 
 
 class Values:
@@ -78,11 +81,14 @@ class Values:
 
     def angle(self, node: ast.Expression) -> Angle:
         """Return a real number, which may depend on parameters."""
+        return real(self._noting_truncation(node))
+
+    def _noting_truncation(self, node: ast.Expression) -> Any:
         self._has_truncated = False
         value = self.of(node)
         if self._has_truncated:
             self.notice(_TRUNCATION)
-        return _real(value)
+        return value
 
     def integer(self, node: ast.Expression) -> int:
         """Return a constant integer."""
@@ -103,10 +109,13 @@ class Values:
         """Return the condition that a value is not zero."""
         return either(*_measured(self.of(node)).digits)
 
-    def sequence(self, node: ast.QASMNode) -> Sequence[int]:
-        """Return the values of a loop."""
+    def sequence(self, node: ast.QASMNode, kind: ast.ClassicalType) -> Sequence[Any]:
+        """Return the values of a loop whose variable has this type."""
+        is_integer = isinstance(kind, ast.IntType | ast.UintType)
         if isinstance(node, ast.DiscreteSet):
-            return [self.integer(value) for value in node.values]
+            return [self.integer(v) if is_integer else self.typed(kind, v) for v in node.values]
+        if not is_integer:
+            raise CqasmError("a loop over floats or angles runs over a set, and not over a range")
         if not isinstance(node, ast.RangeDefinition) or node.start is None or node.end is None:
             raise CqasmError("a loop runs over a set, or a range with a start and an end")
         return _inclusive(self.integer(node.start), self.integer(node.end), self._step(node))
@@ -119,12 +128,10 @@ class Values:
         if isinstance(kind, ast.FloatType):
             return self.angle(node)
         if isinstance(kind, ast.AngleType):
-            angle = _expect(self.angle(node), float, "a constant angle") % math.tau
-            steps = 2 ** min(size or 64, 64)
-            return round(angle / math.tau * steps) % steps * math.tau / steps if size else angle
+            return WrappedAngle.of(_expect(self.angle(node), float, "a constant angle"), size)
         if isinstance(kind, ast.DurationType):
             return self.duration(node)
-        value = self.of(node)
+        value = self._noting_truncation(node)
         if isinstance(kind, ast.BoolType):
             return (
                 bool(value) if isinstance(value, int | float) else Measured([self.condition(node)])
@@ -145,7 +152,7 @@ class Values:
             case ast.IntegerLiteral() | ast.BooleanLiteral() | ast.BitstringLiteral():
                 return node.value
             case ast.FloatLiteral():
-                return _apply("+", node.value)
+                return apply("+", node.value)
             case ast.DurationLiteral():
                 return Duration(node.value, node.unit.name)
             case ast.Identifier():
@@ -166,7 +173,7 @@ class Values:
                 return self.typed(node.type, node.argument)
             case ast.FunctionCall():
                 name = _FUNCTIONS.get(node.name.name, node.name.name)
-                return _apply(name, *(_real(self.of(argument)) for argument in node.arguments))
+                return apply(name, *(real(self.of(argument)) for argument in node.arguments))
             case ast.UnaryExpression():
                 return _unary(node.op.name, self.of(node.expression))
             case ast.BinaryExpression():
@@ -184,7 +191,11 @@ class Values:
             raise CqasmError("the step of a range must not be 0")
         return step
 
-    def _indexed(self, whole: Any, index: Any) -> Wires:
+    def _indexed(self, whole: Any, index: Any) -> Wires | Measured:
+        if isinstance(whole, Scratch):
+            if (test := whole.get(self.integer(index[0]))) is None:
+                raise CqasmError("this scratch bit was never set, or its test has changed since")
+            return Measured([test])
         if not isinstance(whole, Wires) or not whole.is_array:
             raise CqasmError("only a register can be indexed")
         size = len(whole.indices)
@@ -216,11 +227,7 @@ class Values:
     def _binary(self, symbol: str, left: Any, right: Any) -> Any:
         if isinstance(left, Wires | Measured) or isinstance(right, Wires | Measured):
             return self._on_bits(symbol, left, right)
-        if symbol == "*" and isinstance(right, Duration):
-            left, right = right, left
-        if symbol in ("*", "/") and isinstance(left, Duration):
-            return Duration(_apply(symbol, left.length, right), left.unit)
-        value = _apply(symbol, left, right)
+        value = apply(symbol, left, right)
         if isinstance(left, int) and isinstance(right, int):
             if symbol == "/":
                 self._has_truncated |= bool(left % right)
@@ -254,33 +261,13 @@ def _expect(value: Any, kind: type, description: str) -> Any:
     return value
 
 
-def _real(value: Any) -> Angle:
-    if not is_symbolic(value) and not isinstance(value, int | float):
-        raise CqasmError("expected a real number")
-    return value if is_symbolic(value) else float(value)
-
-
 def _inclusive(first: int, last: int, step: int) -> range:
     return range(first, last + (1 if step > 0 else -1), step)
 
 
-def _apply(name: str, *operands: Any) -> Any:
-    """Apply one of the operators or functions, which are those of cQASM."""
-    key = name, len(operands)
-    operation = arithmetic.OPERATORS.get(key) or arithmetic.FUNCTIONS.get(key)
-    if operation is None:
-        raise CqasmError(f"the function {quote(name)} is not taken")
-    try:
-        if any(map(is_symbolic, operands)):
-            return arithmetic.symbolic(name, [*map(_real, operands)])
-        return arithmetic.checked(operation, *operands)
-    except arithmetic.BadValue as reason:
-        raise CqasmError(f"cannot evaluate '{name}': {reason}") from None
-
-
 def _unary(symbol: str, value: Any) -> Any:
     if symbol == "-" or not isinstance(value, Wires | Measured):
-        return _apply(symbol, value)
+        return apply(symbol, value)
     digits, is_signed = _measured(value)
     if symbol == "!":
         return Measured([negation(either(*digits))])

@@ -5,33 +5,31 @@ Qiskit's own importer binds a gate's arguments in alphabetical order, and misrea
 
 from __future__ import annotations
 
-import contextlib
-import io
 import re
 from collections import ChainMap
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-import openqasm3
 from openqasm3 import ast
 from qiskit import circuit as qc
-from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from cqasm_bridge import limits
-from cqasm_bridge.errors import CqasmError, plural, quote, reported_as, warn
+from cqasm_bridge.errors import CqasmError, plural, reported_as, warn
 from cqasm_bridge.formats.openqasm import QASM3_COMMENT
-from cqasm_bridge.formats.openqasm3_values import Duration, Values, Wires
+from cqasm_bridge.formats.qasm3_reader import pragmas
+from cqasm_bridge.formats.qasm3_reader.gates import Built, Gates
+from cqasm_bridge.formats.qasm3_reader.libraries import gate_of
+from cqasm_bridge.formats.qasm3_reader.numbers import Duration
+from cqasm_bridge.formats.qasm3_reader.parsing import parse
+from cqasm_bridge.formats.qasm3_reader.phase_of_u import Convention, convention_of
+from cqasm_bridge.formats.qasm3_reader.values import Scratch, Values, Wires
 from cqasm_bridge.ir.conditions import ALWAYS, NEVER
-from cqasm_bridge.ir.parameters import Angle, in_order, is_symbolic, symbol
+from cqasm_bridge.ir.parameters import Angle, in_order, symbol
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.qiskit_interop.conditions import to_qiskit_condition
-from cqasm_bridge.qiskit_interop.parameters import ParameterExporter, has_unbound
+from cqasm_bridge.qiskit_interop.parameters import ParameterExporter
 from cqasm_bridge.qiskit_interop.registers import PHYSICAL_KEY
-from cqasm_bridge.qiskit_interop.standard import gate_object, standard_name
 
-_SAME_NAMES = "p x y z h s sdg t tdg sx rx ry rz cx cy cz cp crx cry crz ch swap ccx cswap cu id"
-_STDGATES = {name: name for name in (*_SAME_NAMES.split(), "u1", "u2", "u3")}
-_STDGATES |= {"CX": "cx", "phase": "p", "cphase": "cp"}
 _REFUSED = {
     ast.SubroutineDefinition: "a subroutine ('def')",
     ast.ExternDeclaration: "an external function ('extern')",
@@ -43,31 +41,18 @@ _REFUSED = {
     ast.ContinueStatement: "'continue'",
     ast.SwitchStatement: "'switch'",
 }
-_PROTOTYPES = get_standard_gate_name_mapping()
-
-
-class _Gate(NamedTuple):
-    """Qiskit's name for a gate, or its definition, with the instructions that it expands to."""
-
-    source: str | ast.QuantumGateDefinition
-    num_params: int
-    num_qubits: int
-    size: int = 1
+#: pytket works out a condition in a register of this name, before it tests that.
+_SCRATCH = "tk_SCRATCH"
 
 
 def read_circuit(text: str, own_names: Mapping[str, str]) -> qc.QuantumCircuit:
     """Return the circuit. `own_names` has the name of each input that has another, in order."""
-    printed = io.StringIO()
-    try:
-        with contextlib.redirect_stderr(printed):  # ANTLR prints its complaints.
-            statements = openqasm3.parse(text).statements
-    except openqasm3.parser.QASM3ParsingError as error:
-        raise _syntax_error(error) from None
+    statements = parse(text)
     inputs = [node.identifier.name for node in statements if isinstance(node, ast.IODeclaration)]
     names = {name: own_names.get(name, name) for name in inputs}
     order = in_order(names.values(), [own_names[name] for name in own_names if name in names])
     parameters = ParameterExporter(Program(parameters=order))
-    reader = _Reader(names, parameters)
+    reader = _Reader(names, parameters, convention_of(statements))
     if physical := [int(index) for index in re.findall(r"\$(\d{1,18})", _code_of(text))]:
         reader.use_physical_qubits(physical)
     try:
@@ -85,22 +70,17 @@ def _code_of(text: str) -> str:
     return re.sub(rf"{QASM3_COMMENT}|(?m:^\s*+@.*)", " ", text)
 
 
-def _syntax_error(error: Exception) -> CqasmError:
-    causes = error.__cause__.args if error.__cause__ else ()
-    if token := causes and getattr(causes[0], "offendingToken", None):
-        return CqasmError(f"unexpected {quote(token.text)}", line=token.line)
-    place = re.match(r"L(\d+):C\d+: (.*)", str(error))
-    return CqasmError(place[2], line=int(place[1])) if place else CqasmError(str(error))
-
-
 class _Reader:
-    """Writes out loops and constants, and builds each gate anew for its arguments."""
+    """Performs statements, with loops and constants written out."""
 
-    def __init__(self, inputs: Mapping[str, str], parameters: ParameterExporter) -> None:
+    def __init__(
+        self, inputs: Mapping[str, str], parameters: ParameterExporter, convention: Convention
+    ) -> None:
         self.circuit, self.values = qc.QuantumCircuit(), Values()
-        self._inputs, self._angle = inputs, parameters.angle
-        self._gates = {"U": _Gate("u", 3, 1)}
-        self._built: dict[tuple[str, tuple[Angle, ...]], qc.Gate] = {}
+        self._inputs = inputs
+        self._gates = Gates(self.values, convention, parameters.angle, self._defined)
+        self._is_disputed = False
+        self._scratch: list[Scratch] = []
         self._size, self._laps = 0, 1
 
     def use_physical_qubits(self, indices: Sequence[int]) -> None:
@@ -119,17 +99,15 @@ class _Reader:
     def _declare(self, node: ast.QASMNode) -> bool:
         values = self.values
         match node:
-            case ast.Include(filename="stdgates.inc"):
-                for name, theirs in _STDGATES.items():
-                    gate = _PROTOTYPES[theirs]
-                    self._define_gate(name, _Gate(theirs, len(gate.params), gate.num_qubits))
             case ast.Include():
-                raise CqasmError(f"only stdgates.inc is included, not {quote(node.filename)}")
+                self._gates.include(node.filename)
             case ast.QuantumGateDefinition():
-                calls = [step.name.name for step in node.body if isinstance(step, ast.QuantumGate)]
-                size = sum(self._gate_named(name).size for name in calls)
-                gate = _Gate(node, len(node.arguments), len(node.qubits), max(size, 1))
-                self._define_gate(node.name.name, gate)
+                self._gates.define(node)
+            case ast.ClassicalDeclaration(type=ast.BitType()) if node.identifier.name.startswith(
+                _SCRATCH
+            ):
+                self._scratch.append(Scratch())
+                values.define(node.identifier.name, self._scratch[-1])
             case ast.QubitDeclaration():
                 if PHYSICAL_KEY in self.circuit.metadata:
                     raise CqasmError("declared qubits cannot stand beside physical ones")
@@ -160,10 +138,23 @@ class _Reader:
     def _do(self, node: ast.QASMNode) -> None:
         circuit, values = self.circuit, self.values
         match node:
-            case ast.QuantumGate(duration=None):
-                self._apply(node, self._gate_for(node), self._gate_named(node.name.name).size)
-            case ast.QuantumPhase():
-                self._apply(node, gate_object("global_phase", self._angles([node.argument])), 1)
+            case ast.QuantumGate(duration=None) | ast.QuantumPhase():
+                size = self._gates.size_of(node)
+                limits.require("instructions", self._size + size)
+                gate, is_disputed = self._gates.operation_for(node)
+                self._is_disputed |= is_disputed
+                # A phase may name qubits beyond its controls.
+                count = gate.num_qubits if isinstance(node, ast.QuantumPhase) else None
+                self._apply(gate, node.qubits[:count], size)
+            case ast.Pragma():
+                if found := pragmas.gate_in(node.command):
+                    self._apply(*found, 1)
+                else:
+                    values.notice(f"the pragma {pragmas.title_of(node.command)} is left out")
+            case ast.ClassicalAssignment(
+                lvalue=ast.IndexedIdentifier(name=name, indices=[[index]])
+            ) if name.name.startswith(_SCRATCH) and node.op.name == "=" and self._is_at_top():
+                values.of(name)[values.integer(index)] = values.condition(node.rvalue)
             case ast.QuantumMeasurementStatement():
                 if node.target is None:
                     raise CqasmError("a measurement needs a bit for its outcome")
@@ -174,10 +165,12 @@ class _Reader:
                 circuit.barrier(self._qubits(node.qubits))
             case ast.DelayInstruction():
                 length, unit = values.duration(node.duration)
-                circuit.delay(length, self._qubits(node.qubits), unit)
+                self._delay(length, unit, self._qubits(node.qubits))
             case ast.BranchingStatement():
                 self._branch(node)
-            case ast.ForInLoop(type=ast.IntType() | ast.UintType()):
+            case ast.ForInLoop(
+                type=ast.IntType() | ast.UintType() | ast.FloatType() | ast.AngleType()
+            ):
                 self._loop(node)
             case ast.CompoundStatement():
                 self._block(node.statements)
@@ -189,19 +182,11 @@ class _Reader:
                 what = _REFUSED.get(type(node), f"a statement of the kind {type(node).__name__}")
                 raise CqasmError(f"{what} is not taken")
 
-    def _define_gate(self, name: str, gate: _Gate) -> None:
-        if name in self._gates:
-            raise CqasmError(f"the gate {quote(name)} is already defined")
-        self._gates[name] = gate
-
-    def _gate_named(self, name: str) -> _Gate:
-        if name not in self._gates:
-            hint = 'add include "stdgates.inc";' if name in _STDGATES else None
-            raise CqasmError(f"unknown gate {quote(name)}", hint=hint)
-        return self._gates[name]
+    def _is_at_top(self) -> bool:
+        return len(self.values.names.maps) == 1
 
     def _add_register(self, kind: str, name: str, size_node: ast.Expression | None) -> None:
-        if len(self.values.names.maps) > 1:
+        if not self._is_at_top():
             raise CqasmError(f"a {kind} that is declared inside a block is not taken")
         size = 1 if size_node is None else self.values.integer(size_node)
         start = self.circuit.num_qubits if kind == "qubit" else self.circuit.num_clbits
@@ -226,23 +211,18 @@ class _Reader:
         if len(qubits) != len(bits):
             raise CqasmError(f"{plural(len(qubits), 'qubit')} cannot go into {len(bits)} bits")
         self.circuit.measure(qubits, list(bits))
+        for scratch in self._scratch:
+            scratch.forget(bits)
 
-    def _angles(self, nodes: Sequence[ast.Expression]) -> list[Any]:
-        return [self._angle(self.values.angle(node)) for node in nodes]
+    def _delay(self, length: float, unit: str, qubits: Sequence[int]) -> None:
+        """On several qubits, it starts when all are ready, and none goes on before it ends."""
+        if len(qubits) > 1:
+            self.circuit.barrier(qubits)
+        self.circuit.delay(length, qubits, unit)
+        if len(qubits) > 1:
+            self.circuit.barrier(qubits)
 
-    def _gate_for(self, call: ast.QuantumGate) -> qc.Gate:
-        name, gate = call.name.name, self._gate_named(call.name.name)
-        if len(call.arguments) != gate.num_params:
-            raise CqasmError(f"{quote(name)} takes {plural(gate.num_params, 'parameter')}")
-        if isinstance(gate.source, str):
-            return gate_object(gate.source, self._angles(call.arguments))
-        limits.require("instructions", self._size + gate.size)
-        key = name, tuple(map(self.values.angle, call.arguments))
-        if key not in self._built:
-            self._built[key] = self._defined(gate.source, key[1])
-        return self._built[key]
-
-    def _defined(self, node: ast.QuantumGateDefinition, arguments: Sequence[Angle]) -> qc.Gate:
+    def _defined(self, node: ast.QuantumGateDefinition, arguments: Sequence[Angle]) -> Built:
         """Perform a gate's body, which sees its own arguments and the global constants."""
         values = self.values
         outer = self.circuit, values.names, values.line, self._size
@@ -253,18 +233,15 @@ class _Reader:
             values.define(name.name, value)
         for index, name in enumerate(node.qubits):
             values.define(name.name, Wires("qubit", [index], is_array=False))
+        was_disputed, self._is_disputed = self._is_disputed, False
         self.perform(node.body)
+        built = Built(gate_of(node.name.name, body), self._is_disputed)
         self.circuit, values.names, values.line, self._size = outer
-        gate = qc.Gate(node.name.name, body.num_qubits, list(body.parameters))
-        gate.definition = body
-        return gate
+        self._is_disputed = was_disputed
+        return built
 
-    def _apply(self, call: ast.QuantumGate | ast.QuantumPhase, gate: Any, size: int) -> None:
-        for modifier in reversed(call.modifiers):
-            gate = self._modified(gate, modifier)
-        operands = [self.values.wires(operand, "qubit") for operand in call.qubits]
-        if isinstance(call, ast.QuantumPhase):  # It may name qubits beyond its controls.
-            operands = operands[: gate.num_qubits]
+    def _apply(self, gate: Any, nodes: Sequence[ast.QASMNode], size: int) -> None:
+        operands = [self.values.wires(operand, "qubit") for operand in nodes]
         if len(operands) != gate.num_qubits:
             raise CqasmError(f"the gate takes {plural(gate.num_qubits, 'qubit')}")
         lengths = {len(operand.indices) for operand in operands if operand.is_array} or {1}
@@ -276,26 +253,8 @@ class _Reader:
             qubits = [operand.indices[row if operand.is_array else 0] for operand in operands]
             self.circuit.append(gate, qubits, copy=False)
 
-    def _modified(self, gate: Any, modifier: ast.QuantumGateModifier) -> Any:
-        """Annotate the gate, so that it is our importer that works out the modifier."""
-        kind, argument = modifier.modifier.name, modifier.argument
-        if kind == "inv":
-            return qc.AnnotatedOperation(gate, qc.InverseModifier())
-        if kind == "pow":
-            assert argument is not None
-            exponent = self.values.angle(argument)
-            if is_symbolic(exponent):
-                raise CqasmError("the exponent of 'pow' must be a constant")
-            if exponent.is_integer() and standard_name(gate) and not has_unbound(gate):
-                return gate.power(int(exponent))  # One gate, not that many.
-            return qc.AnnotatedOperation(gate, qc.PowerModifier(exponent))
-        count = 1 if argument is None else self.values.integer(argument)
-        limits.require("qubits", count)
-        state = 2**count - 1 if kind == "ctrl" else 0
-        return qc.AnnotatedOperation(gate, qc.ControlModifier(count, state))
-
     def _block(
-        self, statements: Sequence[ast.QASMNode], names: dict[str, int] | None = None
+        self, statements: Sequence[ast.QASMNode], names: dict[str, Any] | None = None
     ) -> None:
         self.values.names = self.values.names.new_child(names)
         self.perform(statements)
@@ -314,7 +273,7 @@ class _Reader:
 
     def _loop(self, node: ast.ForInLoop) -> None:
         """Write out the laps. The first tells how much the others are likely to come to."""
-        indices = self.values.sequence(node.set_declaration)
+        indices = self.values.sequence(node.set_declaration, node.type)
         laps = len(indices[: limits.current().instructions + 1])
         outer_laps, before = self._laps, self._size
         self._laps *= laps

@@ -1,0 +1,76 @@
+"""Converts many files into a folder, in one process."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from cqasm_bridge.cli.console import FAILURE, tell, tell_error
+from cqasm_bridge.cli.options import Input
+from cqasm_bridge.errors import CqasmError, plural, printable
+from cqasm_bridge.files import write_atomically
+
+
+def convert_many(
+    inputs: Sequence[Input], folder: str, suffix: str, convert: Callable[[Input], bytes]
+) -> None:
+    """Write each input under its own name. One that fails is reported, and the rest go on."""
+    outputs = _outputs(list(_files(inputs)), folder, suffix)
+    try:
+        os.makedirs(folder, exist_ok=True)
+    except OSError as error:
+        raise CqasmError(f"cannot make the folder: {error.strerror}", file=folder) from None
+    done = 0
+    for path, source in outputs.items():
+        with warnings.catch_warnings(record=True) as caught:
+            try:
+                write_atomically(path, convert(source))
+                done += 1
+            except CqasmError as error:
+                error.file = error.file or source.name
+                tell_error(error)
+        for message in dict.fromkeys(str(each.message) for each in caught):
+            named = message if message.startswith(source.name) else f"{source.name}: {message}"
+            tell(f"warning: {printable(named)}", "yellow")
+    tell(f"Converted {done:,} of {plural(len(outputs), 'file')} into {printable(folder)}")
+    if done < len(outputs):
+        sys.exit(FAILURE)
+
+
+def _files(inputs: Sequence[Input]) -> Iterator[Input]:
+    """A folder stands for the files that lie directly in it, but for hidden ones."""
+    for source in inputs:
+        if source.path in (None, "-"):
+            raise click.UsageError("--output-dir takes files, whose names the outputs get.")
+        if not os.path.isdir(source.name):
+            yield source
+            continue
+        for path in sorted(Path(source.name).iterdir()):
+            if path.is_file() and not path.name.startswith("."):
+                yield replace(source, path=str(path))
+
+
+def _outputs(sources: Sequence[Input], folder: str, suffix: str) -> dict[str, Input]:
+    """Return each input by its output, or refuse if writing one would destroy another."""
+    read = {_identity(source.name): source for source in sources}
+    written: dict[str, Input] = {}
+    outputs = {}
+    for source in read.values():
+        path = os.path.join(folder, Path(source.name).stem + suffix)
+        # Some file systems do not tell names apart by their case.
+        if (other := written.setdefault(path.casefold(), source)) is not source:
+            raise CqasmError(f"{other.name} and {source.name} would both be written to {path}")
+        if _identity(path) in read:
+            raise CqasmError(f"the output {path} is also an input; choose another folder")
+        outputs[path] = source
+    return outputs
+
+
+def _identity(path: str) -> str:
+    return os.path.normcase(os.path.realpath(path))
