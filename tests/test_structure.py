@@ -24,13 +24,13 @@ CONFINED = {
     "ply": "readers.parser",
     "click": "cli",
     "qiskit": "frameworks binding synthesis "
-    "qiskit_interop verify.models.qiskit_circuit "
-    "verify.models.qiskit_conditions verify.models.expressions devices noise compiler "
+    "qiskit_interop verify.models.qiskit_circuit verify.models.qiskit_library "
+    "verify.models.qiskit_conditions verify.symbols devices noise compiler "
     "inputs backends api formats display",
     "qiskit.synthesis": "synthesis",
     "cirq": "cirq_interop verify.numbering "
     "verify.models.cirq_circuit verify.models.cirq_conditions "
-    "verify.models.expressions binding "
+    "verify.models.cirq_records verify.models.cirq_subcircuits verify.symbols binding "
     "inputs backends api formats",
     "qiskit_ibm_runtime": "backends.ibm backends.ibm_limits",
     "compute_api_client": "backends.quantum_inspire",
@@ -74,3 +74,15 @@ def test_imports_point_up_the_table(module):
 def test_no_files_import_each_other():
     order = graphlib.TopologicalSorter({module: own_imports_of(module) for module in MODULES})
     assert set(order.static_order()) >= set(MODULES)
+
+
+def test_the_checker_shares_no_code_with_the_converters():
+    """Only `inputs`, which opens files, and `cross_check`'s own conversion may lead to one."""
+    reached = {module for module in MODULES if within(module, "verify")}
+    pending = list(reached)
+    while pending:
+        for name in own_imports_of(pending.pop()) - reached - {"inputs"}:
+            reached.add(name)
+            pending.append(name)
+    assert "simulator.amplitudes" in reached
+    assert not {name for name in reached if "_interop" in name or within(name, "synthesis")}

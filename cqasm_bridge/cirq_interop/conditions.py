@@ -129,12 +129,12 @@ def from_cirq_condition(control: cirq.Condition, records: Records) -> Condition:
         pairs = BitTest(tuple(slots), control.target_value).pairs()
         masked = (pair for digit, pair in enumerate(pairs) if mask >> digit & 1)
         return matching(masked, equal=control.equal_target)
-    read = slots_read(control, records)
+    read = _slots_read(control, records)
     if type(control) is cirq.SympyCondition:
         with suppress(_Unfamiliar):
             return either(*_number(control.expr, {str(key): read[key] for key in read}))
     slots_in_order = [slot for key_slots in read.values() for slot in key_slots]
-    return tabulated(slots_in_order, lambda digits: resolves(control, read, digits))
+    return tabulated(slots_in_order, lambda digits: _resolves(control, read, digits))
 
 
 class _Unfamiliar(Exception):
@@ -169,7 +169,7 @@ def _number(node: sympy.Basic, slots: Mapping[str, range]) -> Number:
     raise _Unfamiliar
 
 
-def slots_read(control: cirq.Condition, records: Records) -> dict[cirq.MeasurementKey, range]:
+def _slots_read(control: cirq.Condition, records: Records) -> dict[cirq.MeasurementKey, range]:
     """Return the slots that a classical control reads, by key."""
     if type(control) not in (cirq.KeyCondition, cirq.BitMaskKeyCondition, cirq.SympyCondition):
         for key in control.keys:
@@ -181,7 +181,7 @@ def slots_read(control: cirq.Condition, records: Records) -> dict[cirq.Measureme
     return {key: records.find(key, getattr(control, "index", -1)) for key in control.keys}
 
 
-def resolves(
+def _resolves(
     control: cirq.Condition, read: Mapping[cirq.MeasurementKey, range], digits: Mapping[int, int]
 ) -> bool:
     """Let Cirq evaluate a classical control, given a digit for each slot that it reads."""

@@ -13,7 +13,6 @@ from qiskit import circuit as qc
 from qiskit.circuit.library import UnitaryGate
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.quantum_info import Operator
 from qiskit.transpiler import (
     PassManager,
     StagedPassManager,
@@ -21,7 +20,12 @@ from qiskit.transpiler import (
     TransformationPass,
     generate_preset_pass_manager,
 )
-from qiskit.transpiler.passes import CommutativeCancellation, ConsolidateBlocks
+from qiskit.transpiler.passes import (
+    CommutativeCancellation,
+    ConsolidateBlocks,
+    ElidePermutations,
+    RemoveDiagonalGatesBeforeMeasure,
+)
 
 from cqasm_bridge import limits
 from cqasm_bridge.compiler.measurement_order import transpile_in_order
@@ -43,6 +47,7 @@ from cqasm_bridge.qiskit_interop.registers import layout_of
 from cqasm_bridge.synthesis.basis import basis_of
 from cqasm_bridge.verify.checks import check_pair
 from cqasm_bridge.verify.options import Options
+from cqasm_bridge.verify.simulation.states import multiply_rows
 
 #: Routing is a random search, so a short circuit gets a few tries.
 _TRIES, _SHORT_CIRCUIT = 4, 3000
@@ -105,7 +110,9 @@ def route(
     if (clifford := decompose_cliffords(circuit, _PLAIN_CLIFFORDS)) is not None:
         return transpiled(clifford, _staying_clifford)
     placed = transpiled(circuit, _as_preset)
-    return placed if _is_proven(program, placed) else transpiled(circuit, _exactly)
+    if _is_proven(program, placed):
+        return placed
+    return transpiled(circuit, partial(_without_rounding, keeps_swaps=stays))
 
 
 def _as_preset(_manager: StagedPassManager, _preset: _Preset, _target: Target) -> None:
@@ -118,10 +125,15 @@ def _without_merging(manager: StagedPassManager, preset: _Preset, _target: Targe
     manager.init, manager.optimization = plain.init, plain.optimization
 
 
-def _exactly(manager: StagedPassManager, preset: _Preset, _target: Target) -> None:
+def _without_rounding(
+    manager: StagedPassManager, preset: _Preset, _target: Target, *, keeps_swaps: bool
+) -> None:
     """Leave two-qubit blocks as matrices, which our importer gives their exact KAK form."""
     plain = preset(1)
     manager.init, manager.optimization = plain.init, plain.optimization
+    if not keeps_swaps:  # As level 2 does, turn the program's own SWAPs into a renumbering.
+        manager.init += PassManager([ElidePermutations()])
+    manager.init += PassManager([RemoveDiagonalGatesBeforeMeasure()])
     manager.post_optimization = PassManager([_MergeBlocks()])
 
 
@@ -142,10 +154,11 @@ class _MergeBlocks(TransformationPass):  # type: ignore[misc]
             pairs = [node.qargs for node in block if len(node.qargs) == 2]
             if len(pairs) > 2:
                 wires = {qubit: index for index, qubit in enumerate(pairs[0])}
-                product = Operator(np.eye(4))
+                product = np.eye(4, dtype=complex)
                 for node in block:
-                    product = product.compose(Operator(node.op), [wires[q] for q in node.qargs])
-                dag.replace_block_with_op(block, UnitaryGate(product), wires, cycle_check=False)
+                    multiply_rows(product, node.matrix, tuple(wires[q] for q in node.qargs), 0)
+                merged = UnitaryGate(product, check_input=False)
+                dag.replace_block_with_op(block, merged, wires, cycle_check=False)
         return dag
 
 
@@ -200,7 +213,7 @@ def _is_proven(program: Program, placed: Placed) -> bool:
     """From level 2 on, Qiskit drops small angles and snaps blocks to cheaper ones nearby."""
     work = min(_CHECK_WORK, limits.current().verification_work)
     with limits.override(verification_work=work), suppress(CqasmError):
-        options = Options(global_phase=True, hidden_phases=True)
+        options = Options(global_phase=True, hidden_phases=True, verdict_only=True)
         report = check_pair(program, placed, options, "checking the transpiler")
         return report.ok and report.proven
     return False

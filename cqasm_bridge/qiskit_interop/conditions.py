@@ -26,7 +26,7 @@ from cqasm_bridge.ir.conditions import (
 )
 
 #: Each of Qiskit's comparisons, by the name of its operator.
-SIGNS = {
+_SIGNS = {
     "EQUAL": "==",
     "NOT_EQUAL": "!=",
     "LESS": "<",
@@ -106,7 +106,7 @@ def from_qiskit_condition(condition: QiskitCondition, circuit: QuantumCircuit) -
     return digits[0] if len(digits) == 1 else either(*digits)
 
 
-def chained_operands(node: expr.Binary) -> list[expr.Expr]:
+def _chained_operands(node: expr.Binary) -> list[expr.Expr]:
     """Return the operands of a chain of one operator, which may be too long to recurse into."""
     operands, pending = [], [node]
     while pending:
@@ -149,10 +149,10 @@ def _digits(node: expr.Expr, circuit: QuantumCircuit) -> Number | None:
     if name in ("BIT_NOT", "LOGIC_NOT"):
         return [negation(digit) for digit in _number(node.operand, circuit)]
     if name in _BITWISE:
-        operands = [_number(operand, circuit) for operand in chained_operands(node)]
+        operands = [_number(operand, circuit) for operand in _chained_operands(node)]
         return [_BITWISE[name](*column) for column in zip(*operands, strict=True)]
-    if name in SIGNS:
-        return [comparison(SIGNS[name], _number(node.left, circuit), _number(node.right, circuit))]
+    if name in _SIGNS:
+        return [comparison(_SIGNS[name], _number(node.left, circuit), _number(node.right, circuit))]
     if name.startswith("SHIFT") and isinstance(node.right, expr.Value):
         digits = _number(node.left, circuit)
         distance = min(node.right.value, len(digits))

@@ -27,6 +27,11 @@ def is_asm(operation: Operation) -> bool:
     return is_bare and [*map(type, operation.params)] == [str, str]
 
 
+def is_reversed(operation: Operation) -> bool:
+    """Tell whether `reverse_ops` has changed the definition. It leaves the type and base gate."""
+    return "_reverse" in operation.name
+
+
 def has_matrix(operation: Operation) -> bool:
     """Tell whether `to_matrix` works."""
     own_method = isinstance(operation, Gate) and type(operation).to_matrix is not Gate.to_matrix

@@ -25,11 +25,11 @@ def commuting_terms(gate: PauliEvolutionGate) -> list[Term] | None:
     if any(_projectors(term) > _MOST_EXPANDED_PROJECTORS for term in terms):
         return None
     # Like terms may cancel, and projectors that do not commute one by one may do so as a whole.
-    terms = pauli_sum(gate).simplify(atol=0, rtol=0).to_sparse_list()
+    terms = _pauli_sum(gate).simplify(atol=0, rtol=0).to_sparse_list()
     return terms if _all_commute(terms) else None
 
 
-def pauli_sum(gate: PauliEvolutionGate) -> SparsePauliOp:
+def _pauli_sum(gate: PauliEvolutionGate) -> SparsePauliOp:
     """Return the Hamiltonian as one sum of Paulis."""
     return SparsePauliOp.sum(
         [
@@ -43,7 +43,7 @@ def pauli_sum(gate: PauliEvolutionGate) -> SparsePauliOp:
 
 def evolution_matrix(gate: PauliEvolutionGate) -> Matrix:
     """Return exp(−itH)."""
-    energies, states = np.linalg.eigh(pauli_sum(gate).to_matrix())
+    energies, states = np.linalg.eigh(_pauli_sum(gate).to_matrix())
     matrix: Matrix = states * np.exp(-1j * float(gate.time) * energies) @ states.conj().T
     return matrix
 

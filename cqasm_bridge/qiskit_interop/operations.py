@@ -25,7 +25,7 @@ from qiskit.circuit.library import (
     PermutationGate,
     UnitaryGate,
 )
-from qiskit.quantum_info import Clifford, Operator, SparsePauliOp
+from qiskit.quantum_info import Clifford, Operator, SparsePauliOp, random_statevector
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, quote
@@ -33,9 +33,10 @@ from cqasm_bridge.frameworks import is_instance
 from cqasm_bridge.ir.fragment import Fragment
 from cqasm_bridge.ir.instruction import Instruction
 from cqasm_bridge.ir.interactions import INTERACTIONS
-from cqasm_bridge.qiskit_interop.definitions import definition_of, has_matrix
+from cqasm_bridge.qiskit_interop.definitions import definition_of, has_matrix, is_reversed
 from cqasm_bridge.qiskit_interop.evolution import commuting_terms, evolution_matrix
 from cqasm_bridge.qiskit_interop.parameters import ParameterImporter, is_unbound, number
+from cqasm_bridge.qiskit_interop.private import has_cached_definition
 from cqasm_bridge.qiskit_interop.standard import (
     control_values,
     gate_object,
@@ -43,6 +44,7 @@ from cqasm_bridge.qiskit_interop.standard import (
     standard_name,
 )
 from cqasm_bridge.qiskit_interop.standard_import import standard_fragment
+from cqasm_bridge.simulator.amplitudes import evolve
 from cqasm_bridge.simulator.matching import CHECKED_QUBITS, fragment_matrix, match_phase
 from cqasm_bridge.synthesis.controlled import control
 from cqasm_bridge.synthesis.pauli import commuting_evolution
@@ -52,14 +54,24 @@ from cqasm_bridge.synthesis.unitaries import synthesise
 
 #: Classes that are their base gate under their controls, and nothing more.
 _PLAINLY_CONTROLLED = (ControlledGate, MCXGate, C3XGate, C4XGate, MCPhaseGate, MCU1Gate)
-#: Following a definition costs more than reading a matrix, so fewer are checked that way.
+#: Following a definition costs more than reading a matrix, so fewer are checked exactly.
 _CHECKED_CONTROLLED_QUBITS = 5
+#: Qiskit's definition of a controlled matrix is an approximation, which may be off by this much.
+_DEFINITION_ERROR = 1e-3
 
 
 def shortened(fragment: Fragment, operation: Operation) -> Fragment:
     """Return an operation's fragment, with no more CNOTs than a two-qubit gate needs."""
     is_pair = operation.num_qubits == 2 and isinstance(operation, Gate | AnnotatedOperation)
     return with_fewest_cnots(fragment) if is_pair else fragment
+
+
+def _is_roughly(fragment: Fragment, gate: Gate) -> bool:
+    """Tell whether a gate's definition still does what its base gate and its controls say."""
+    state = random_statevector(2**gate.num_qubits, seed=0)
+    ours = state.data[None] * np.exp(1j * fragment.phase)
+    evolve(ours, fragment.instructions)
+    return bool(np.linalg.norm(ours[0] - state.evolve(gate).data) < _DEFINITION_ERROR)
 
 
 class OperationImporter:
@@ -121,17 +133,17 @@ class OperationImporter:
         is_matrix = base.base_class is UnitaryGate
         if not is_matrix and (not standard_name(base) or len(base.params) > 3):
             return None  # Qiskit keeps the phase of a controlled `cu` as a fourth parameter of `u`.
+        if is_reversed(gate):
+            return None
         fragment = control(
             shortened(self.fragment(base), base), control_values(gate), base.num_qubits
         )
+        if gate.num_qubits > CHECKED_QUBITS or not has_cached_definition(gate):
+            return fragment
         hand_made = gate.base_class is ControlledGate and not is_matrix
-        if (
-            hand_made
-            and gate.definition is not None
-            and gate.num_qubits <= _CHECKED_CONTROLLED_QUBITS
-        ):
+        if hand_made and gate.num_qubits <= _CHECKED_CONTROLLED_QUBITS:
             return None if fragment.is_symbolic() else match_phase(fragment, Operator(gate).data)
-        return fragment
+        return fragment if fragment.is_symbolic() or _is_roughly(fragment, gate) else None
 
     def _annotated(self, operation: AnnotatedOperation) -> Fragment:
         width = operation.base_op.num_qubits
@@ -190,8 +202,12 @@ class OperationImporter:
             )
         if definition is not None:
             fragment = self._convert(definition)
-            if unbound or not has_matrix(operation) or operation.num_qubits > CHECKED_QUBITS:
+            if unbound or not has_matrix(operation):
                 return fragment
+            if operation.num_qubits > CHECKED_QUBITS:
+                if not is_reversed(operation):
+                    return fragment
+                limits.require("matrix_qubits", operation.num_qubits, quote(operation.name))
             if exact := match_phase(fragment, operation.to_matrix()):
                 return exact
         for param in unbound:

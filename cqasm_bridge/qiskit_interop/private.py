@@ -39,6 +39,11 @@ def append(circuit: QuantumCircuit, instruction: CircuitInstruction) -> None:
     extend(circuit, (instruction,))
 
 
+def has_cached_definition(gate: Gate) -> bool:
+    """Tell whether a gate keeps a definition, which may be out of date. Asking would make one."""
+    return getattr(gate, "_definition", True) is not None
+
+
 def has_whole_layout(circuit: QuantumCircuit) -> bool:
     """OpenQASM 3's physical qubits come with half a layout, on which Qiskit's methods fail."""
     layout = circuit.layout

@@ -128,19 +128,29 @@ class Basis:
         if theta < _EXACT:
             yield turn(phi + lam)
             return
-        others = [other for other in self._rotations if other != name]
-        tilts = [(_on(other, 0, angle=snap_angle(s * theta)),) for other in others for s in (1, -1)]
         quarter = self._quarter_turns[name]
-        for tilt in (*tilts, *quarter, *self._half_turns[name]):
-            tilted, after, before = _word_angles(name, tilt)
-            if abs(tilted - theta) < _EXACT and theta > pi - _EXACT:
+        for tilt, after, before in self._tilts_by(theta, name):
+            if theta > pi - _EXACT:
                 yield turn(lam - before - phi + after) + tilt
-            elif abs(tilted - theta) < _EXACT:
+            else:
                 yield turn(lam - before) + tilt + turn(phi - after)
         for tilt in quarter[:1]:  # Ry(θ) = Rz(π/2) Ry(π/2) Rz(θ + π) Ry(π/2) Rz(π/2), up to phase.
             _, after, before = _word_angles(name, tilt)
             first, middle = turn(lam + pi / 2 - before), turn(theta + pi - after - before)
             yield first + tilt + middle + tilt + turn(phi + pi / 2 - after)
+
+    def _tilts_by(self, theta: float, name: str) -> Iterator[tuple[_Word, float, float]]:
+        """Yield the words that tilt a rotation's axis by θ, each with its other Euler angles."""
+        is_half_turn = theta > pi - _EXACT
+        for other, sign in product(self._rotations, (1, -1)):
+            if other != name:
+                # Short of a half turn, those angles are the same for any θ.
+                sample = _on(other, 0, angle=sign * (pi if is_half_turn else pi / 2))
+                tilt = _on(other, 0, angle=snap_angle(sign * theta))
+                yield (tilt,), *_word_angles(name, (sample,))[1:]
+        if is_half_turn or abs(theta - pi / 2) < _EXACT:
+            for word in (self._half_turns if is_half_turn else self._quarter_turns)[name]:
+                yield word, *_word_angles(name, word)[1:]
 
     @cached_property
     def _fixed_gates(self) -> list[Instruction]:
@@ -197,14 +207,16 @@ def _products(gates: Sequence[Instruction]) -> dict[tuple[int, ...], _Word]:
 
 def word_matrix(word: Sequence[Instruction]) -> Matrix:
     """Return the matrix of a row of one-qubit gates."""
-    matrices = (matrix_of(resolve(gate)) for gate in reversed(word))
-    return reduce(np.matmul, matrices, matrix_of(Action(0, "I")))
+    matrices = [matrix_of(resolve(gate)) for gate in reversed(word)]
+    return reduce(np.dot, matrices) if matrices else matrix_of(Action(0, "I"))
 
 
 def _angles_about(name: str, matrix: Matrix) -> tuple[float, float, float]:
     """Return Euler angles in the frame in which the rotation `name` is Rz."""
-    frame = matrix_of(Action(0, _FRAMES[name]))
-    return euler_angles(frame.conj().T @ matrix @ frame)[:3]
+    if name != "Rz":
+        frame = matrix_of(Action(0, _FRAMES[name]))
+        matrix = frame.conj().T.dot(matrix).dot(frame)
+    return euler_angles(matrix)[:3]
 
 
 @lru_cache(maxsize=1024)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from cqasm_bridge import limits
 from cqasm_bridge.progress import StatusLine
 
@@ -41,6 +44,16 @@ class Budget:
         """Count work that is about to be done."""
         self.require_work(work + CALL_COST)
         self.work_left -= work + CALL_COST
+
+    @contextmanager
+    def capped(self, work: int) -> Iterator[None]:
+        """Allow no more than this much work for a while."""
+        reserve = max(self.work_left - work, 0)
+        self.work_left -= reserve
+        try:
+            yield
+        finally:
+            self.work_left += reserve
 
     def require_bytes(self, size: int, subject: str) -> None:
         """Give up before allocating too much."""

@@ -22,7 +22,8 @@ from cqasm_bridge.verify.methods.stabilizer_tableau import TABLEAU
 from cqasm_bridge.verify.numbering import Reading, layout_in, models_of, readings_of
 from cqasm_bridge.verify.options import Options
 from cqasm_bridge.verify.report import Comparison, Report, with_detail
-from cqasm_bridge.verify.symbols import compare_symbolic
+from cqasm_bridge.verify.symbols.comparison import compare_symbolic
+from cqasm_bridge.verify.symbols.waits import without_unbound_waits
 
 #: Tracing tries this many different gates on their own, before it turns to bisection.
 _MOST_GATES_TRIED = 500
@@ -93,6 +94,7 @@ def _own_conversion(program: Program, name: str, options: Options, status: Statu
 def _report(items: Sequence[Loaded], options: Options, status: StatusLine) -> Report:
     """Compare a pair. One with parameters is compared at random values."""
     with reported_as("the circuits could not be compared"):
+        items = [without_unbound_waits(item) if parameter_names(item) else item for item in items]
         is_symbolic = any(map(parameter_names, items))
     if not is_symbolic:
         return _bound_report(items, options, status)
@@ -123,6 +125,8 @@ def _bound_report(items: Sequence[Loaded], options: Options, status: StatusLine)
         return report
     likeliest, *others = readings_of(items)
     report = compared(likeliest)
+    if options.verdict_only and not others:
+        return report
     if not report.ok:
         report = next(filter(None, map(second_opinion, others)), report)
     if report.ok or is_import or not second_opinion(physically):

@@ -1,8 +1,9 @@
-"""Picks the strongest method that fits, and makes a report's row of what it finds."""
+"""Tries the methods from the cheapest on, and makes a report's row of what it finds."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from cqasm_bridge.errors import CqasmError, plural, printable
 from cqasm_bridge.progress import StatusLine
 from cqasm_bridge.simulator.amplitudes import within_memory
 from cqasm_bridge.verify.budget import Budget, DoesNotFit
+from cqasm_bridge.verify.costs import is_quick_to_simulate, is_unitary_affordable, simulation_work
 from cqasm_bridge.verify.methods.exact_distribution import compare_outcomes
 from cqasm_bridge.verify.methods.finding import Finding
 from cqasm_bridge.verify.methods.piece_by_piece.core import compare_piecewise
@@ -23,19 +25,19 @@ from cqasm_bridge.verify.methods.sampled_distribution.frequencies import (
     is_quick_to_sample,
 )
 from cqasm_bridge.verify.methods.stabilizer_tableau import compare_tableaux
-from cqasm_bridge.verify.methods.unitary import compare_unitaries, has_small_unitary
+from cqasm_bridge.verify.methods.unitary import compare_unitaries
 from cqasm_bridge.verify.models.model import Model
 from cqasm_bridge.verify.models.primitives import Gate, qubits_of
 from cqasm_bridge.verify.options import Options
 from cqasm_bridge.verify.pair import Pair, last_turn_backs
 from cqasm_bridge.verify.report import MATCH, MISMATCH, Comparison
 
-#: Up to this many qubits, simulating is quick whatever the circuits are like.
-_NARROW = 12
 #: What is tried where the tolerance that was asked for gives no verdict.
 _WIDER_TOLERANCES = (1e-2, 1e-1)
 #: A transpiler may be the cause of a deviation below this.
 _SLIGHT = 5e-3
+
+_Method = Callable[[Pair, Budget], Finding]
 
 
 def compare_models(
@@ -78,17 +80,7 @@ def _decided(pair: Pair, status: StatusLine) -> Finding:
     if mismatch := _readout_mismatch(pair) or _not_a_number(pair):
         return mismatch
     budget, unproven, reasons = Budget(status), None, []
-    if not pair.is_static:
-        simulating = compare_outcomes
-    elif has_small_unitary(len(pair.qubits), budget):
-        simulating = compare_unitaries
-    else:
-        simulating = compare_random_states
-    methods = [compare_piecewise, compare_tableaux]
-    methods.insert(0 if len(pair.qubits) <= _NARROW else 2, simulating)
-    if not pair.is_static:
-        methods += [compare_drawn_outcomes, compare_samples]
-    for method in methods:
+    for method in _methods_for(pair, budget):
         # Many shots can show a rarer difference than a few drawn outcomes; a few shots cannot.
         if method is compare_samples and unproven and not is_quick_to_sample(pair):
             break
@@ -106,9 +98,37 @@ def _decided(pair: Pair, status: StatusLine) -> Finding:
         raise error
     limit = next((reason.limit for reason in reversed(reasons) if reason.limit), None)
     raise CqasmError(
-        f"no method fits: {'; '.join(dict.fromkeys(map(str, reasons)))}",
+        f"no method fits: {'; '.join(dict.fromkeys(filter(None, map(str, reasons))))}",
         hint=limit and limits.refusal(limit).hint,
     )
+
+
+def _methods_for(pair: Pair, budget: Budget) -> list[_Method]:
+    """Return the methods in the order of what they are likely to cost, and sampling last."""
+    simulating: _Method
+    if not pair.is_static:
+        simulating = compare_outcomes
+    elif is_unitary_affordable(pair, budget):
+        simulating = compare_unitaries
+    else:
+        simulating = compare_random_states
+    methods: list[_Method]
+    if is_quick_to_simulate(pair):
+        methods = [simulating, compare_piecewise, compare_tableaux]
+    elif simulation_work(pair) < budget.work_left:
+        methods = [_brief_miter, compare_tableaux, simulating, compare_piecewise]
+    else:
+        methods = [compare_piecewise, compare_tableaux, simulating]
+    return methods if pair.is_static else [*methods, compare_drawn_outcomes, compare_samples]
+
+
+def _brief_miter(pair: Pair, budget: Budget) -> Finding:
+    """A miter is far quicker than simulating or far slower, and only trying it tells which."""
+    try:
+        with budget.capped(simulation_work(pair) // 4):
+            return compare_piecewise(pair, budget)
+    except DoesNotFit:
+        raise DoesNotFit("") from None  # The full attempt will say why.
 
 
 def _within_a_bound(pair: Pair, status: StatusLine) -> CqasmError | None:

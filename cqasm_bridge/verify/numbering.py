@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import TYPE_CHECKING, cast
 
-from cqasm_bridge.frameworks import framework_of
+from cqasm_bridge.frameworks import is_qiskit_circuit
 from cqasm_bridge.inputs import Loaded
 from cqasm_bridge.ir.layout import Layout
 from cqasm_bridge.ir.placed import Placed
 from cqasm_bridge.ir.program import Program
-from cqasm_bridge.ir.registers import Register
+from cqasm_bridge.ir.registers import spans
 from cqasm_bridge.verify.models.model import Model
 from cqasm_bridge.verify.models.primitives import Reset
 from cqasm_bridge.verify.models.program import program_model
@@ -28,11 +28,15 @@ def layout_in(item: Loaded) -> Layout | None:
     """Return the layout that a comparison can follow."""
     if isinstance(item, Placed):
         return item.layout
-    if framework_of(item) != "qiskit":
+    if not is_qiskit_circuit(item) or item.layout is None:
         return None
-    from cqasm_bridge.qiskit_interop.registers import layout_of
-
-    return layout_of(item)
+    try:
+        own = item.layout.final_index_layout()
+        initial = item.layout.initial_index_layout(filter_ancillas=False)
+        final = item.layout.final_index_layout(filter_ancillas=False)
+    except (AttributeError, TypeError):  # OpenQASM 3's physical qubits leave only half a layout.
+        return None
+    return Layout(len(own), tuple(initial), tuple(final))
 
 
 def readings_of(items: Sequence[Loaded]) -> list[Reading]:
@@ -68,21 +72,20 @@ def _width(item: Loaded, layout: Layout | None) -> int | None:
 def models_of(items: Sequence[Loaded], reading: Reading, options: Options) -> list[Model]:
     """Return the model of each item. A circuit is described by its own framework."""
     models: dict[int, Model] = {}
-    registers: Sequence[Register] = ()
+    bits: Mapping[str, Sequence[int]] = {}
     for index, (item, layout) in enumerate(zip(items, reading, strict=True)):
         if isinstance(item, Program | Placed):
             program = item.program if isinstance(item, Placed) else item
-            models[index], registers = program_model(program, layout), program.bit_registers
+            models[index], bits = program_model(program, layout), spans(program.bit_registers)
             models[index].steps += [Reset((spare,)) for spare in layout.spares] if layout else []
-        elif framework_of(item) == "qiskit":
-            from cqasm_bridge.qiskit_interop.registers import registers_of
+        elif is_qiskit_circuit(item):
             from cqasm_bridge.verify.models.qiskit_circuit import qiskit_model
 
             models[index] = qiskit_model(item, layout, follow_formulas=options.follow_formulas)
-            registers = registers_of(item)[1]
+            bits = {creg.name: [item.find_bit(bit).index for bit in creg] for creg in item.cregs}
     if rest := [index for index in range(len(items)) if index not in models]:
         from cqasm_bridge.verify.models.cirq_circuit import cirq_models
 
         circuits = [cast("cirq.AbstractCircuit", items[index]) for index in rest]
-        models |= zip(rest, cirq_models(circuits, registers), strict=True)
+        models |= zip(rest, cirq_models(circuits, bits), strict=True)
     return [models[index] for index in range(len(items))]

@@ -19,6 +19,7 @@ class Options:
         hidden_phases: Phases on qubits just before they are measured. A transpiler drops those.
         zeroed: The qubits whose input is |0>, or None for all of them.
         seeks_bound: Where there is no verdict, find out whether a wider tolerance gives one.
+        verdict_only: Nobody will read the report, so it need not explain a mismatch.
     """
 
     global_phase: bool = False
@@ -28,6 +29,7 @@ class Options:
     follow_layout: bool = True
     follow_formulas: bool = False
     seeks_bound: bool = False
+    verdict_only: bool = False
 
 
 def checked_options(

@@ -117,13 +117,20 @@ class Report:
             return " ".join(words)
 
         return [
-            (row.engine, row.against, row.method, f"{row.deviation:.1e}", verdict(row))
+            (*_labels(row), row.method, f"{row.deviation:.1e}", verdict(row))
             for row in self.comparisons
         ]
 
     def _remarks(self) -> list[str]:
-        details = [f"{row.engine}: {row.detail}" for row in self.comparisons if row.detail]
+        details = [f"{_labels(row)[0]}: {row.detail}" for row in self.comparisons if row.detail]
         return [*details, *self.notes]
+
+
+def _labels(row: Comparison) -> tuple[str, str]:
+    """Name the two sides. Two circuits of one framework go by their places in the call."""
+    if row.engine != row.against:
+        return row.engine, row.against
+    return f"second ({row.engine})", f"first ({row.against})"
 
 
 def with_detail(report: Report, more: str) -> Report:

@@ -10,7 +10,7 @@ import sys
 from importlib.metadata import version
 
 
-def main(tables="speed,kinds,parameters,counts,translating,noise,proofs", word=""):
+def main(tables="speed,kinds,parameters,counts,translating,checking,noise,proofs", word=""):
     packages = ", ".join(f"{name} {version(name)}" for name in ("qiskit", "cirq-core"))
     print(f"Python {platform.python_version()} on {platform.machine()}; {packages}")
     for name in tables.split(","):

@@ -65,3 +65,25 @@ def test_no_angle_is_dropped_where_nothing_could_prove_it_harmless():
     circuit = QuantumCircuit(30).compose(synth_qft_full(30, do_swaps=False))
     compiled = cb.compile_for(circuit, cb.Device("all", 30, TUNA), seed=1)
     assert compiled.text.count("CZ") == 30 * 29
+
+
+def test_a_programs_own_swaps_cost_nothing_where_small_angles_are_kept():
+    """Qiskit drops the smallest angle of this QFT, so it is compiled again without rounding."""
+    swapped, plain = (synth_qft_full(16, do_swaps=swaps) for swaps in (True, False))
+    compiled = cb.compile_for(swapped, "tuna-17", seed=1)
+    report = cb.compare(swapped, compiled)
+    assert (report.ok, report.proven) == (True, True)
+    assert compiled.text.count("CZ") <= 1.03 * cb.compile_for(plain, "tuna-17", seed=1).text.count(
+        "CZ"
+    )
+
+
+def test_the_check_of_the_transpiler_follows_two_qubit_rotations(monkeypatch):
+    from cqasm_bridge.compiler import routing
+
+    monkeypatch.setattr(routing, "_without_rounding", None)  # It is only for a failed check.
+    circuit = QuantumCircuit(3)
+    circuit.rzz(0.3, 0, 1)
+    circuit.rxx(0.4, 1, 2)
+    circuit.ryy(0.5, 0, 2)
+    assert cb.equivalent(circuit, cb.compile_for(circuit, "tuna-17"))

@@ -26,6 +26,13 @@ def test_circuits_still_have__data_extend():
     assert circuit.count_ops() == {"rx": 1}
 
 
+def test_gates_still_cache_their__definition():
+    gate = RXGate(0.5)
+    assert not private.has_cached_definition(gate)
+    assert gate.definition is not None
+    assert private.has_cached_definition(gate)
+
+
 def test_layouts_still_have__output_qubit_list():
     circuit = transpile(QuantumCircuit(2), coupling_map=[[0, 1]], initial_layout=[1, 0])
     assert circuit.layout._output_qubit_list is not None

@@ -218,3 +218,16 @@ def test_a_bit_that_only_not_sets(use):
     assert cb.cross_check(text).ok
     assert cb.equivalent(text, cb.compile_for(text, "tuna-5", seed=1), from_zero=True)
     assert not cb.equivalent(text.replace("not b[0]", ""), cb.to_qiskit(text), from_zero=True)
+
+
+def test_many_rounds_of_correction_are_not_followed_history_by_history():
+    circuit = QuantumCircuit(2, 20)
+    for bit in range(20):
+        circuit.ry(0.3, 0)
+        circuit.cx(0, 1)
+        circuit.measure(1, bit)
+        with circuit.if_test((bit, 1)):
+            circuit.x(1)
+    report = cb.cross_check(circuit)
+    assert (report.ok, report.proven) == (True, True)
+    assert methods(report) == [("aer", "piece by piece"), ("cirq", "piece by piece")]

@@ -12,13 +12,6 @@ from cqasm_bridge.verify.methods.finding import Finding, finding_at
 from cqasm_bridge.verify.pair import Pair
 from cqasm_bridge.verify.simulation.distance import Circuits, Distance, distance_of, hidden_phases
 
-_MOST_QUBITS = 10
-
-
-def has_small_unitary(width: int, budget: Budget) -> bool:
-    """Tell whether this method takes so many qubits."""
-    return width <= min(_MOST_QUBITS, budget.widest_state // 2)
-
 
 def compare_unitaries(pair: Pair, budget: Budget) -> Finding:
     """Decide a static pair."""

@@ -2,28 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import cirq
 import numpy as np
 
 from cqasm_bridge import limits
-from cqasm_bridge.cirq_interop import tags
-from cqasm_bridge.cirq_interop.conditions import slots_read
-from cqasm_bridge.cirq_interop.gate_import import little_endian
-from cqasm_bridge.cirq_interop.numbering import Records, number_qubits
-from cqasm_bridge.cirq_interop.subcircuits import (
-    opened,
-    require_resolved,
-    require_unrollable,
-    unroll,
-)
 from cqasm_bridge.errors import CqasmError, quote
-from cqasm_bridge.ir.registers import Register
+from cqasm_bridge.frameworks import is_instance
+from cqasm_bridge.ir.parameters import listing
 from cqasm_bridge.ir.rotation import Matrix
 from cqasm_bridge.simulator.matching import CHECKED_QUBITS
 from cqasm_bridge.verify.models.cirq_conditions import cirq_predicate
+from cqasm_bridge.verify.models.cirq_records import BitsByName, History, Record, bits_by_name
+from cqasm_bridge.verify.models.cirq_subcircuits import is_subcircuit, unrolled
 from cqasm_bridge.verify.models.model import Model
 from cqasm_bridge.verify.models.predicates import TRUE, all_of
 from cqasm_bridge.verify.models.primitives import PAULI_X, Reset
@@ -31,18 +24,16 @@ from cqasm_bridge.verify.models.primitives import PAULI_X, Reset
 _WIDEST_MATRIX = 12
 
 
-def cirq_models(
-    circuits: Sequence[cirq.AbstractCircuit], registers: Sequence[Register]
-) -> list[Model]:
-    """Return the models of one or two circuits. `registers` are those of the other side."""
-    sides = [_Opened(circuit) for circuit in circuits]
+def cirq_models(circuits: Sequence[cirq.AbstractCircuit], bits: BitsByName) -> list[Model]:
+    """Return the models of one or two circuits. `bits` are those of the other side."""
+    sides = [_FlatCircuit(circuit) for circuit in circuits]
     if len(sides) == 2:
-        first, second = (dict(circuit.registers()) for circuit in sides)
+        first, second = (side.history.register_sizes() for side in sides)
         if first.keys() & second.keys():  # Or else the keys were renamed, and go by their order.
             sizes = {name: max(first.get(name, 0), second.get(name, 0)) for name in first | second}
-            registers = [Register(name, size) for name, size in sizes.items()]
+            bits = bits_by_name(sizes)
     pairs = zip(sides, _shared_numbering(circuits), strict=True)
-    models = [circuit.model(indices, registers) for circuit, indices in pairs]
+    models = [side.model(indices, bits) for side, indices in pairs]
     if len(circuits) == 2 and all(c.all_qubits() for c in circuits) and not _share_a_kind(circuits):
         models[0].notes = (
             "Their qubits are of different kinds, and were matched in sorted order.",
@@ -50,49 +41,41 @@ def cirq_models(
     return models
 
 
-class _Opened:
-    """A circuit, opened up. Its numbering is settled later, together with the other side's."""
+class _FlatCircuit:
+    """A circuit without subcircuits. Its qubits and bits are numbered with the other side's."""
 
     def __init__(self, circuit: cirq.AbstractCircuit) -> None:
-        self.circuit = circuit
         if any(qubit.dimension != 2 for qubit in circuit.all_qubits()):
             raise CqasmError("the circuit has qudits, and only qubits can be compared")
-        self.records = Records()
+        self.history = History(circuit.tags)
         self._operations = [
-            self._noted(operation, position)
+            self._with_records(operation, position)
             for position, moment in enumerate(circuit.moments)
             for operation in _flattened(moment.operations)
         ]
 
-    def registers(self) -> list[Register]:
-        """Return the bit registers that the circuit has on its own."""
-        return self.records.layout(tags.declared(self.circuit.tags, "bit"))[0]
-
-    def _noted(self, operation: cirq.Operation, position: int) -> _Operation:
-        tests = [(test, slots_read(test, self.records)) for test in operation.classical_controls]
+    def _with_records(self, operation: cirq.Operation, position: int) -> _Operation:
+        tests = [(test, self.history.read_by(test)) for test in operation.classical_controls]
         bare = operation.without_classical_controls().untagged
-        slots = range(0)
-        if isinstance(bare.gate, cirq.MeasurementGate | cirq.PauliMeasurementGate):
-            overwritten = tags.OVERWRITTEN in operation.tags
-            slots = self.records.add(bare.gate.key, len(bare.qubits), overwritten=overwritten)
-        return _Operation(bare, position, tests, slots)
+        measures = isinstance(bare.gate, cirq.MeasurementGate | cirq.PauliMeasurementGate)
+        return _Operation(
+            bare, position, tests, self.history.record(operation) if measures else None
+        )
 
-    def model(self, indices: Mapping[cirq.Qid, int], registers: Sequence[Register]) -> Model:
-        """Return what the circuit does. `registers` says where its keys belong, if it has them."""
-        _, bits = self.records.layout(tags.declared(self.circuit.tags, "bit"), expected=registers)
+    def model(self, indices: Mapping[cirq.Qid, int], bits: BitsByName) -> Model:
+        """Return what the circuit does. `bits` says where its keys belong, if it has them."""
+        self.history.assign_bits(bits)
         model = Model(engine="cirq", describe="moment {}".format)
-        for operation, model.origin, tests, slots in self._operations:
+        for operation, model.origin, tests, record in self._operations:
             qubits, gate = [indices[qubit] for qubit in operation.qubits], operation.gate
-            guard = all_of(cirq_predicate(*test, bits) for test in tests) if tests else TRUE
-            if slots:
-                for qubit, slot, turn in zip(qubits, slots, _turns(gate), strict=True):
-                    model.measure(qubit, bits[slot], guard, turn)
+            guard = all_of(cirq_predicate(*test) for test in tests) if tests else TRUE
+            if record:
+                for qubit, bit, turn in zip(qubits, record.bits, _turns(gate), strict=True):
+                    model.measure(qubit, bit, guard, turn)
             elif isinstance(gate, cirq.ResetChannel):
                 model.add(Reset((qubits[0],), guard))
             elif len(qubits) <= 2:
-                model.gate(
-                    little_endian(cirq.unitary(operation if gate is None else gate)), qubits, guard
-                )
+                model.gate(_matrix_of(operation if gate is None else gate), qubits, guard)
             else:
                 model.include(_unitary_model(operation), qubits, guard)
         return model.finish()
@@ -101,17 +84,36 @@ class _Opened:
 class _Operation(NamedTuple):
     bare: cirq.Operation
     moment: int
-    tests: Sequence[tuple[cirq.Condition, Mapping[cirq.MeasurementKey, range]]]
-    #: The record slots that it writes.
-    slots: range
+    tests: Sequence[tuple[cirq.Condition, Mapping[cirq.MeasurementKey, Record]]]
+    record: Record | None
 
 
 def _shared_numbering(circuits: Sequence[cirq.AbstractCircuit]) -> list[dict[cirq.Qid, int]]:
     """Number each circuit's qubits. Circuits on the same kind of qubit are numbered together."""
     if len(circuits) == 2 and _share_a_kind(circuits):
-        everything = circuits[0].all_qubits() | circuits[1].all_qubits()
-        return [number_qubits(cirq.Circuit(cirq.I.on_each(everything)))[0]] * 2
-    return [number_qubits(circuit)[0] for circuit in circuits]
+        return [_numbered(circuits[0].all_qubits() | circuits[1].all_qubits())] * 2
+    return [_numbered(circuit.all_qubits()) for circuit in circuits]
+
+
+def _numbered(qubits: Collection[Any]) -> dict[cirq.Qid, int]:
+    """Qubits on a line keep their numbers. Any others are counted in sorted order."""
+    for qubit in filter(cirq.is_parameterized, qubits):
+        raise CqasmError(f"the qubit {quote(qubit)} is a variable, and cannot be compared")
+    if all(isinstance(qubit, cirq.LineQubit | cirq.LineQid) and qubit.x >= 0 for qubit in qubits):
+        numbers = {qubit: int(qubit.x) for qubit in qubits}
+    else:
+        numbers = {qubit: number for number, qubit in enumerate(sorted(qubits))}
+    limits.require("qubits", max(numbers.values(), default=0) + 1, "the circuit")
+    return numbers
+
+
+def _matrix_of(operation: cirq.Operation | cirq.Gate) -> Matrix:
+    """Return Cirq's matrix with its first qubit as the lowest bit, as a model has it."""
+    matrix = cirq.unitary(operation)
+    if len(matrix) <= 2:
+        return matrix
+    order = np.arange(len(matrix)).reshape([2] * (len(matrix).bit_length() - 1)).T.ravel()
+    return matrix[order][:, order]
 
 
 def _share_a_kind(circuits: Sequence[cirq.AbstractCircuit]) -> bool:
@@ -140,9 +142,8 @@ def _unitary_model(operation: cirq.Operation, depth: int = 0) -> Model:
             model.include(target.controlled(values), range(width))
         return model
     parts = None
-    if isinstance(operation, cirq.CircuitOperation):
-        require_unrollable(operation)
-        parts = list(unroll(operation))
+    if is_subcircuit(operation):
+        parts = unrolled(operation)
     elif width > CHECKED_QUBITS:
         parts = cirq.decompose_once(operation, None)
     positions = {qubit: position for position, qubit in enumerate(operation.qubits)}
@@ -150,7 +151,7 @@ def _unitary_model(operation: cirq.Operation, depth: int = 0) -> Model:
         for part in parts:
             model.include(_unitary_model(part, depth + 1), [positions[q] for q in part.qubits])
     elif width <= _WIDEST_MATRIX:
-        model.gate(little_endian(cirq.unitary(operation)), range(width))
+        model.gate(_matrix_of(operation), range(width))
     else:
         raise CqasmError(f"the matrix of {quote(operation)} is too large to compare")
     return model
@@ -160,18 +161,21 @@ def _flattened(operations: Iterable[cirq.Operation], depth: int = 0) -> Iterator
     """Yield gates, resets and one-qubit measurements, under their classical controls."""
     limits.require("nesting", depth, "the circuit")
     for operation in operations:
-        bare = opened(opened(operation.untagged).without_classical_controls().untagged)
+        for name in ("While", "SetVariable"):  # They came with Cirq 1.8.
+            if is_instance(operation.untagged, "cirq", name):
+                raise CqasmError(f"cirq.{name} cannot be compared")
+        bare = operation.untagged.without_classical_controls().untagged
         gate = bare.gate
-        if isinstance(bare, cirq.CircuitOperation):
-            require_unrollable(bare)
-            parts: Iterable[cirq.Operation] | None = unroll(bare)
+        if is_subcircuit(bare):
+            parts: Iterable[cirq.Operation] | None = unrolled(bare)
         elif type(gate) is cirq.IdentityGate or isinstance(gate, cirq.WaitGate):
             continue
         elif _is_elementary(bare):
             yield operation
             continue
+        elif names := sorted(cirq.parameter_names(bare)):
+            raise CqasmError(f"the circuit has unbound parameters: {listing(names)}")
         else:
-            require_resolved(bare)
             is_noisy = isinstance(gate, cirq.MeasurementGate)
             parts = None if is_noisy else cirq.decompose_once(bare, None)
         if parts is None:

@@ -6,13 +6,14 @@ import operator
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import reduce
+from typing import Any
 
 import cirq
 import sympy
 
 from cqasm_bridge import limits
-from cqasm_bridge.cirq_interop.conditions import resolves
 from cqasm_bridge.verify.models import predicates
+from cqasm_bridge.verify.models.cirq_records import Record
 from cqasm_bridge.verify.models.predicates import (
     FALSE,
     Digits,
@@ -33,23 +34,34 @@ class _Unfamiliar(Exception):
 
 
 def cirq_predicate(
-    control: cirq.Condition, read: Mapping[cirq.MeasurementKey, range], bits: Sequence[int]
+    control: cirq.Condition, read: Mapping[cirq.MeasurementKey, Record]
 ) -> Predicate:
-    """Return a control as a predicate. It reads these slots, and slot i is `bits[i]`."""
-    slots = [slot for key_slots in read.values() for slot in key_slots]
-    if len(slots) > limits.current().tabulated_bits:
-        records = {str(key): [is_set(bits[slot]) for slot in read[key]] for key in read}
+    """Return a control, which reads these records, as a predicate."""
+    bits = [bit for record in read.values() for bit in record.bits]
+    if len(bits) > limits.current().tabulated_bits:
+        records = {str(key): [is_set(bit) for bit in record.bits] for key, record in read.items()}
         with suppress(_Unfamiliar):
             return _by_structure(control, records)
-        limits.require("tabulated_bits", len(slots), "the condition")
+        limits.require("tabulated_bits", len(bits), "the condition")
+    # Whichever of a key's records the control takes, it finds the one that it reads.
+    copies = abs(getattr(control, "index", -1)) + 1
 
     def by_table(digits: dict[int, int]) -> Predicate:
-        if len(digits) == len(slots):
-            return constant(resolves(control, read, digits))
-        slot = slots[len(digits)]
-        return choice(is_set(bits[slot]), *(by_table(digits | {slot: d}) for d in (1, 0)))
+        if len(digits) == len(bits):
+            results = {key: [tuple(map(digits.get, r.bits))] * copies for key, r in read.items()}
+            return constant(control.resolve(_store_of(results)))
+        bit = bits[len(digits)]
+        return choice(is_set(bit), *(by_table(digits | {bit: digit}) for digit in (1, 0)))
 
     return by_table({})
+
+
+def _store_of(results: Mapping[cirq.MeasurementKey, Sequence[Any]]) -> cirq.ClassicalDataStore:
+    store = cirq.ClassicalDataDictionaryStore()
+    for key, records in results.items():
+        for digits in records:
+            store.record_measurement(key, digits, cirq.LineQubit.range(len(digits)))
+    return store
 
 
 def _by_structure(control: cirq.Condition, records: Mapping[str, Digits]) -> Predicate:

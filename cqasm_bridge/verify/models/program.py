@@ -7,15 +7,27 @@ from functools import partial, reduce
 
 import numpy as np
 
+from cqasm_bridge.errors import CqasmError, quote
 from cqasm_bridge.ir.axes import turn_to_z
 from cqasm_bridge.ir.conditions import Condition, Negation, ParityTest, RangeTest, Test
+from cqasm_bridge.ir.fragment import Fragment
 from cqasm_bridge.ir.gates import GATES
-from cqasm_bridge.ir.instruction import FLIP, MEASURE, RESET, reversed_axis
+from cqasm_bridge.ir.instruction import (
+    ASM,
+    FLIP,
+    MEASURE,
+    PASSIVE,
+    RESET,
+    Instruction,
+    reversed_axis,
+)
+from cqasm_bridge.ir.interactions import INTERACTIONS
 from cqasm_bridge.ir.layout import Layout
 from cqasm_bridge.ir.program import Program, names_in, place_of
 from cqasm_bridge.ir.resolution import matrix_of, resolve
 from cqasm_bridge.ir.rotation import Matrix, wrap_angle
 from cqasm_bridge.passes.flips import preset_bits
+from cqasm_bridge.simulator.matching import fragment_matrix
 from cqasm_bridge.verify.models.model import Model
 from cqasm_bridge.verify.models.predicates import (
     TRUE,
@@ -51,11 +63,16 @@ def program_model(program: Program, layout: Layout | None = None) -> Model:
         if step.name in GATES:
             action = resolve(step)
             model.gate(matrix_of(action), step.qubits, guard, action.controls)
+        elif step.name in INTERACTIONS:
+            matrix = fragment_matrix(Fragment([Instruction(step.name, (0, 1), step.params)]), 2)
+            model.gate(matrix, step.qubits, guard)
         elif step.name == RESET:
             model.add(Reset((step.qubits[0],), guard))
         elif step.name == MEASURE:
             axis = reversed_axis(step.params) if model.origin in inverted else step.params
             model.measure(step.qubits[0], step.bits[0], guard, _turn(axis))
+        elif step.name not in (FLIP, ASM, *PASSIVE):
+            raise CqasmError(f"{quote(step.name)} cannot be compared")
         if step.name == FLIP or model.origin in inverted:
             model.assign(step.bits[0] + scratch, ~is_set(step.bits[0] + scratch))
     return model.finish(layout)

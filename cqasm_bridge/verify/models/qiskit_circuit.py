@@ -22,26 +22,23 @@ from cqasm_bridge.frameworks import is_instance
 from cqasm_bridge.ir.fragment import swaps_for
 from cqasm_bridge.ir.layout import Layout
 from cqasm_bridge.ir.rotation import Matrix
-from cqasm_bridge.qiskit_interop.definitions import definition_of, has_matrix, is_snapshot
-from cqasm_bridge.qiskit_interop.evolution import commuting_terms, evolution_matrix, pauli_sum
-from cqasm_bridge.qiskit_interop.standard import control_values, standard_name
 from cqasm_bridge.simulator.matching import CHECKED_QUBITS
 from cqasm_bridge.verify.models.model import Model
 from cqasm_bridge.verify.models.predicates import FALSE, TRUE, Predicate, all_of, constant, is_set
 from cqasm_bridge.verify.models.primitives import SWAP, Evolution, Gate, Loop, Reset, is_plain_gate
 from cqasm_bridge.verify.models.qiskit_conditions import Scope, Variables
+from cqasm_bridge.verify.models.qiskit_library import (
+    body_of,
+    control_values,
+    goes_by_its_matrix,
+    hamiltonian_of,
+    independent_terms,
+    is_base_under_controls,
+)
 from cqasm_bridge.verify.simulation.states import matrix_of_gates
 
-#: Classes that are their base gate under their controls, and nothing more.
-_CONTROLLED = (
-    qc.ControlledGate,
-    library.MCXGate,
-    library.C3XGate,
-    library.C4XGate,
-    library.MCPhaseGate,
-    library.MCU1Gate,
-)
 _WIDEST_MATRIX = 12
+_AER_SNAPSHOT = ("qiskit_aer.library.save_instructions.save_data", "SaveData")
 
 
 def qiskit_model(
@@ -100,7 +97,7 @@ class _Walker:
 
     def _add(self, operation: qc.Operation, frame: _Frame, scope: Scope) -> None:
         model, qubits, bits, guard, jumps = frame
-        if isinstance(operation, qc.Barrier | qc.Delay) or is_snapshot(operation):
+        if isinstance(operation, qc.Barrier | qc.Delay) or is_instance(operation, *_AER_SNAPSHOT):
             return
         if operation.name == "asm" and not qubits:  # QuTech's raw text, which no simulator runs.
             return
@@ -203,11 +200,9 @@ class _Walker:
             return self._exact_evolution(library.PauliEvolutionGate(operation.pauli(), angle))
         if kind is library.PermutationGate:
             return Model(steps=[Gate(SWAP, pair) for pair in swaps_for(list(operation.pattern))])
-        if kind in _CONTROLLED and _is_plainly_controlled(operation):
+        if is_base_under_controls(operation):
             return self._operation(operation.base_gate).controlled(control_values(operation))
-        if has_matrix(operation) and (
-            width <= CHECKED_QUBITS or kind is library.UnitaryGate or not definition_of(operation)
-        ):
+        if goes_by_its_matrix(operation):
             if width > _WIDEST_MATRIX:
                 raise CqasmError(f"the matrix of {quote(operation.name)} is too large to compare")
             return _of_matrix(operation.to_matrix())
@@ -246,16 +241,16 @@ class _Walker:
     def _exact_evolution(self, gate: library.PauliEvolutionGate) -> Model:
         """Return exp(−itH) at any width. The gate's own definition is only a product formula."""
         if gate.num_qubits <= CHECKED_QUBITS // 2:
-            return _of_matrix(evolution_matrix(gate))
+            return _dense_evolution(gate)
         model, time = Model(), float(gate.time)
-        if (terms := commuting_terms(gate)) is not None:
+        if (terms := independent_terms(gate)) is not None:
             for letters, qubits, weight in terms:
                 angle = time * float(np.real(weight))
                 model.include(self._term(letters, angle), qubits)
         elif gate.num_qubits <= CHECKED_QUBITS:
-            return _of_matrix(evolution_matrix(gate))
+            return _dense_evolution(gate)
         else:
-            hamiltonian = pauli_sum(gate)
+            hamiltonian = hamiltonian_of(gate)
             listed = tuple((label, weight.real) for label, weight in hamiltonian.to_list())
             evolution = Evolution(listed, time, partial(hamiltonian.to_matrix, sparse=True))
             model.gate(evolution, range(gate.num_qubits))
@@ -286,23 +281,14 @@ def _branch_tests(operation: qc.IfElseOp | qc.SwitchCaseOp, scope: Scope) -> lis
     return tests
 
 
-def _is_plainly_controlled(gate: qc.ControlledGate) -> bool:
-    base = gate.base_gate
-    if base is None or gate.num_qubits != gate.num_ctrl_qubits + base.num_qubits:
-        return False
-    if base.base_class is library.UnitaryGate:
-        return True
-    # Anyone can make a bare `ControlledGate`, so a narrow one goes by its definition.
-    is_trusted = gate.base_class is not qc.ControlledGate or gate.num_qubits > CHECKED_QUBITS
-    return (
-        (is_trusted or gate.definition is None)
-        and bool(standard_name(base))
-        and len(base.params) < 4
+def _dense_evolution(gate: library.PauliEvolutionGate) -> Model:
+    return _of_matrix(
+        library.HamiltonianGate(hamiltonian_of(gate).to_matrix(), gate.time).to_matrix()
     )
 
 
 def _definition(operation: qc.Operation) -> qc.QuantumCircuit:
-    definition = definition_of(operation)
+    definition = body_of(operation)
     if definition is None:
         raise CqasmError(f"{quote(operation.name)} is opaque: it has no definition and no matrix")
     return definition

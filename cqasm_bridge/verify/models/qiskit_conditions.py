@@ -12,7 +12,6 @@ from qiskit.circuit.classical import expr, types
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, quote
-from cqasm_bridge.qiskit_interop.conditions import SIGNS, QiskitCondition, chained_operands
 from cqasm_bridge.verify.models import predicates
 from cqasm_bridge.verify.models.predicates import (
     FALSE,
@@ -33,6 +32,14 @@ _BITWISE: dict[str, Callable[[Sequence[Predicate]], Predicate]] = {
     **dict.fromkeys(("BIT_AND", "LOGIC_AND"), all_of),
     **dict.fromkeys(("BIT_OR", "LOGIC_OR"), partial(joined, operator.or_)),
     "BIT_XOR": parity_of,
+}
+_COMPARISONS = {
+    expr.Binary.Op.EQUAL.name: "==",
+    expr.Binary.Op.NOT_EQUAL.name: "!=",
+    expr.Binary.Op.LESS.name: "<",
+    expr.Binary.Op.GREATER.name: ">",
+    expr.Binary.Op.LESS_EQUAL.name: "<=",
+    expr.Binary.Op.GREATER_EQUAL.name: ">=",
 }
 
 
@@ -62,7 +69,7 @@ class Scope:
         self.bits = bits
         self._variables = variables
 
-    def holds(self, condition: QiskitCondition) -> Predicate:
+    def holds(self, condition: expr.Expr | tuple[Clbit | ClassicalRegister, int]) -> Predicate:
         """Return where the condition of an `if_test` or a loop is true."""
         if isinstance(condition, tuple):
             return equal(self.value(condition[0]), digits_of(int(condition[1])))
@@ -103,12 +110,12 @@ class Scope:
         if name in ("BIT_NOT", "LOGIC_NOT"):
             return [~digit for digit in self.value(node.operand)]
         if name in _BITWISE:
-            columns = zip(*map(self.value, chained_operands(node)), strict=True)
+            columns = zip(*map(self.value, _operands(node)), strict=True)
             return [_BITWISE[name](column) for column in columns]
         if name in ("SHIFT_LEFT", "SHIFT_RIGHT"):
             return self._shifted(node.left, node.right, 1 if name == "SHIFT_LEFT" else -1)
-        if name in SIGNS:
-            compare = predicates.COMPARISONS[SIGNS[name]]
+        if name in _COMPARISONS:
+            compare = predicates.COMPARISONS[_COMPARISONS[name]]
             return [compare(self.value(node.left), self.value(node.right))]
         if name == "ADD":
             return total(self.value(node.left), self.value(node.right))
@@ -123,6 +130,17 @@ class Scope:
             shifted = [digits[i] if 0 <= i < len(digits) else FALSE for i in moved]
             digits = list(map(partial(choice, taken), shifted, digits))
         return digits
+
+
+def _operands(chain: expr.Binary) -> Iterator[expr.Expr]:
+    """Yield what a chain of one commutative operator joins. It may be too long for recursion."""
+    nodes = [chain]
+    for node in nodes:
+        for side in (node.left, node.right):
+            if type(side) is expr.Binary and side.op == chain.op:
+                nodes.append(side)
+            else:
+                yield side
 
 
 def _width(node: expr.Expr) -> int:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,8 @@ from cqasm_bridge.ir.rotation import Matrix
 from cqasm_bridge.simulator.amplitudes import part
 from cqasm_bridge.verify.budget import CALL_COST, Budget
 from cqasm_bridge.verify.models.primitives import Gate, Step, is_plain_gate, renumbered
-from cqasm_bridge.verify.simulation.states import SEED, apply_gate, cost_of, random_state
+from cqasm_bridge.verify.simulation.fusion import apply_fused, fuse
+from cqasm_bridge.verify.simulation.states import SEED, cost_of, random_state
 
 _ROUNDING = 1e-13
 #: The norm of a larger matrix is found by power iteration.
@@ -51,7 +53,10 @@ class Circuits(NamedTuple):
     ) -> Circuits:
         """Return two lists of gates with these qubits numbered from 0."""
         positions = {qubit: position for position, qubit in enumerate(qubits)}
-        first, second = ([*filter(is_plain_gate, renumbered(g, positions))] for g in gates)
+        first, second = (
+            fuse([*filter(is_plain_gate, renumbered(side, positions))], len(qubits))
+            for side in gates
+        )
         zeroed, measured = ([positions[q] for q in qubits if q in s] for s in (zeroed, measured))
         return Circuits(first, second, len(qubits), zeroed, measured, phase)
 
@@ -70,11 +75,17 @@ class Circuits(NamedTuple):
 
 
 def _evolve(jobs: Sequence[tuple[Matrix, Sequence[Gate]]], budget: Budget) -> None:
-    steps = [(states, gate) for states, gates in jobs for gate in gates]
-    budget.spend(sum(states.size * cost_of(gate) + CALL_COST for states, gate in steps))
-    for count, (states, gate) in enumerate(steps):
-        budget.show("simulating", count / len(steps))
-        apply_gate(states, gate, gate.qubits)
+    costs = [states.size * cost_of(gate) + CALL_COST for states, gates in jobs for gate in gates]
+    budget.spend(sum(costs))
+    done = count()
+
+    def shown(gates: Sequence[Gate]) -> Iterator[Gate]:
+        for gate in gates:
+            budget.show("simulating", next(done) / len(costs))
+            yield gate
+
+    for states, gates in jobs:
+        apply_fused(states, shown(gates))
 
 
 def distance_of(

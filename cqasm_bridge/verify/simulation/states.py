@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cqasm_bridge.ir.rotation import Matrix
 from cqasm_bridge.simulator.amplitudes import apply_matrix, part
@@ -43,3 +45,21 @@ def matrix_of_gates(gates: Iterable[Gate], width: int) -> Matrix:
     for gate in gates:
         apply_gate(states, gate, gate.qubits)
     return states.T
+
+
+def multiply_rows(
+    matrix: Matrix, factor: Matrix, positions: tuple[int, ...], controls: int
+) -> None:
+    """Multiply a small matrix in place, from the left, by a gate on some of its qubits."""
+    rows = _rows(len(matrix).bit_length() - 1, positions, controls)
+    matrix[rows] = factor.dot(matrix.take(rows, 0).reshape(len(factor), -1)).reshape(len(rows), -1)
+
+
+@lru_cache(maxsize=4096)
+def _rows(size: int, positions: tuple[int, ...], controls: int) -> NDArray[np.intp]:
+    """Return the indices at which the controls are 1, ordered by the value of the targets."""
+    axes = [
+        size - 1 - position for position in (*positions[:controls], *positions[controls:][::-1])
+    ]
+    indices = np.moveaxis(np.arange(2**size).reshape([2] * size), axes, range(len(axes)))
+    return np.ravel(indices[(1,) * controls])

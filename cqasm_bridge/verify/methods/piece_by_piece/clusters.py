@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from cqasm_bridge.ir.rotation import Matrix
 from cqasm_bridge.verify.models.predicates import TRUE
 from cqasm_bridge.verify.models.primitives import Evolution, Gate, Measure, Reset, Step
+from cqasm_bridge.verify.simulation.states import multiply_rows
 
 
 class Cluster(NamedTuple):
@@ -47,8 +48,7 @@ def multiply(cluster: Cluster, side: int, gate: Gate, *, inverted: bool) -> None
         matrix = matrix.T
     if bool(side) != inverted:
         factor = factor.conj()
-    rows = _rows(len(wires), tuple(map(wires.index, gate.qubits)), gate.controls)
-    matrix[rows] = (factor @ matrix[rows].reshape(len(factor), -1)).reshape(len(rows), -1)
+    multiply_rows(matrix, factor, tuple(map(wires.index, gate.qubits)), gate.controls)
 
 
 def factorised(cluster: Cluster, tolerance: float) -> tuple[list[Cluster], float]:
@@ -93,16 +93,6 @@ def _operator_norm(blocks: Matrix, tolerance: float) -> float:
         return bound
     matrix = blocks.reshape(2, 2, half, half).transpose(0, 2, 1, 3).reshape(2 * half, -1)
     return float(np.linalg.norm(matrix, 2))
-
-
-@lru_cache(maxsize=4096)
-def _rows(size: int, positions: tuple[int, ...], controls: int) -> NDArray[np.intp]:
-    """Return the indices at which the controls are 1, ordered by the value of the targets."""
-    axes = [
-        size - 1 - position for position in (*positions[:controls], *positions[controls:][::-1])
-    ]
-    indices = np.moveaxis(np.arange(2**size).reshape([2] * size), axes, range(len(axes)))
-    return np.ravel(indices[(1,) * controls])
 
 
 @lru_cache(maxsize=256)

@@ -1,0 +1,1 @@
+"""Compares circuits that have unbound parameters."""
