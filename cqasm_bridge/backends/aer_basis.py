@@ -20,19 +20,23 @@ from qiskit.circuit import (
     Qubit,
     Reset,
 )
-from qiskit.circuit.library import MCPhaseGate, MCXGate, UnitaryGate
+from qiskit.circuit.library import MCPhaseGate, MCXGate, UnitaryGate, get_standard_gate_name_mapping
 from qiskit_aer import AerSimulator
 
 from cqasm_bridge import limits
 from cqasm_bridge.qiskit_interop.definitions import has_matrix
 from cqasm_bridge.qiskit_interop.parameters import has_unbound
-from cqasm_bridge.qiskit_interop.private import append
+from cqasm_bridge.qiskit_interop.private import append, extend
 from cqasm_bridge.qiskit_interop.standard import standard_name
 
 
 def decompose_for_aer(circuit: QuantumCircuit) -> QuantumCircuit:
     """Return the same circuit, phase included, without barriers and delays."""
     result = circuit.copy_empty_like()
+    if _plain_steps().issuperset(circuit.count_ops()):
+        # Aer asks three times for each gate's object, which Qiskit makes anew unless it has one.
+        extend(result, [step.replace(operation=step.operation) for step in circuit.data])
+        return result
     result.global_phase = 0
     _expand(circuit, result, circuit.qubits, circuit.clbits)
     return result
@@ -42,6 +46,13 @@ def decompose_for_aer(circuit: QuantumCircuit) -> QuantumCircuit:
 def _aer_gates() -> frozenset[str]:
     methods = (AerSimulator(method=name).configuration() for name in ("statevector", "unitary"))
     return frozenset.intersection(*(frozenset(method.basis_gates) for method in methods))
+
+
+@cache
+def _plain_steps() -> frozenset[str]:
+    """In one of our circuits, a standard gate's name is that gate."""
+    standard = _aer_gates().intersection(get_standard_gate_name_mapping())
+    return standard.union(("measure", "reset")).difference(("delay",))
 
 
 def _expand(

@@ -18,6 +18,7 @@ from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.usage import measured_qubits
 from cqasm_bridge.passes.outcomes import measure_outcomes
 from cqasm_bridge.passes.pipelines import for_ideal_simulator
+from cqasm_bridge.passes.sweeps import Sweep, as_sweeps
 from cqasm_bridge.readers.dispatch import read_cqasm
 from cqasm_bridge.run_options import RunOptions
 
@@ -75,6 +76,7 @@ class SimulatedChipRunner(Runner):
             from cqasm_bridge.backends.noisy_chip import simulate_with_noise
 
             return simulate_with_noise(sent, headings, device, calibration, options)
-        from cqasm_bridge.backends.qiskit_runner import simulate_on_aer
+        from cqasm_bridge.backends.aer_runner import simulate_on_aer
 
-        return simulate_on_aer([for_ideal_simulator(each) for each in sent], headings, options)
+        sweeps = [Sweep(for_ideal_simulator(each), points) for each, points in as_sweeps(sent)]
+        return simulate_on_aer(sweeps, headings, options)

@@ -8,6 +8,7 @@ from functools import partial
 import cirq
 import numpy as np
 
+from cqasm_bridge.backends.cirq_shots import run_circuit
 from cqasm_bridge.backends.cirq_vendors import CONVERT_HINT, circuit_for, with_own_keys
 from cqasm_bridge.backends.job import Job, Runner, headings_of
 from cqasm_bridge.backends.local_job import local_job
@@ -39,8 +40,7 @@ class CirqRunner(Runner):
 
         def simulate(circuit: cirq.Circuit, seed: np.random.SeedSequence) -> list[Outcomes]:
             state = np.random.RandomState(np.random.MT19937(seed))
-            simulator = cirq.Simulator(dtype=np.complex128, seed=state)
-            result = simulator.run(circuit, repetitions=options.shots)
+            result = run_circuit(circuit, options.shots, state)
             return [_outcomes(result, bits_of_keys(circuit), options)]
 
         runs = zip(circuits, seed_sequences(options, len(circuits)), strict=True)

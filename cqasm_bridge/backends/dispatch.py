@@ -91,10 +91,14 @@ def _runner(destination: Destination, options: RunOptions) -> Runner:
             from cqasm_bridge.backends.cirq_runner import CirqRunner, SamplerRunner
 
             return CirqRunner() if kind is Kind.CIRQ else SamplerRunner(backend)
-        case Kind.AER | Kind.QISKIT_BACKEND:
-            from cqasm_bridge.backends.qiskit_runner import AerRunner, BackendRunner
+        case Kind.AER:
+            from cqasm_bridge.backends.aer_runner import AerRunner
 
-            return AerRunner() if kind is Kind.AER else BackendRunner(backend)
+            return AerRunner()
+        case Kind.QISKIT_BACKEND:
+            from cqasm_bridge.backends.qiskit_runner import BackendRunner
+
+            return BackendRunner(backend)
         case Kind.IBM_DEVICE | Kind.IBM_SAMPLER:
             from cqasm_bridge.backends.ibm import RuntimeRunner
 

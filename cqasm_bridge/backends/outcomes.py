@@ -32,10 +32,11 @@ class Outcomes:
     ) -> Outcomes:
         """Return the outcomes for a backend's own keys."""
         outcomes = {key: read(key) for key in counts}
-        totals: Counter[int] = Counter()
+        totals: dict[int, int] = {}
         for key, count in counts.items():
-            totals[outcomes[key]] += count
-        return Outcomes(+totals, None if memory is None else [outcomes[key] for key in memory])
+            if count > 0:
+                totals[outcomes[key]] = totals.get(outcomes[key], 0) + count
+        return Outcomes(totals, None if memory is None else [outcomes[key] for key in memory])
 
     @staticmethod
     def of_table(table: NDArray[Any], *, memory: bool) -> Outcomes:

@@ -12,8 +12,9 @@ from cqasm_bridge.errors import CqasmError, reported_as
 from cqasm_bridge.frameworks import framework_of, is_instance
 from cqasm_bridge.inputs import Input, Loaded, loaded, to_program
 from cqasm_bridge.ir.instruction import WAIT
-from cqasm_bridge.ir.parameters import checked_values, in_order
+from cqasm_bridge.ir.parameters import Angle, checked_values, evaluate, in_order, is_symbolic
 from cqasm_bridge.ir.program import Program, require_bound, require_values, rewrite
+from cqasm_bridge.ir.usage import has_unbound_waits
 from cqasm_bridge.passes.symbolic_gates import split_symbolic_gates
 from cqasm_bridge.run_options import RunOptions, at_point
 
@@ -38,15 +39,27 @@ def request(
     if options.is_list or isinstance(parameters, str) or not isinstance(parameters, Iterable):
         raise CqasmError("parameters is a mapping; or for one program, a list of mappings")
     template = importer.template(items[0])
-    order, sweep, bound = _names_in_order(template), [], []
-    for index, point in enumerate(_points(parameters)):
+    order, sweep = _names_in_order(template), []
+    points = _points(parameters)
+    if isinstance(template, Program) and points and _stays_symbolic(template):
+        expressions = _expressions_in(template)
+        for index, point in enumerate(points):
+            with at_point(index, point):
+                sweep.append(values := checked_values(order, point))
+                # The runner binds it. Here, that is done only to have the error, if there is one.
+                if (
+                    not index
+                    or len(values) < len(order)
+                    or not _all_have_values(expressions, values)
+                ):
+                    importer.runnable(template.bind(values))
+        return [template], replace(options, is_list=True, values=sweep, sweep=sweep)
+    bound = []
+    for index, point in enumerate(points):
         with at_point(index, point):
             sweep.append(checked_values(order, point))
             bound.append(importer.runnable(bind_item(template, sweep[-1])))
-    options = replace(options, is_list=True, values=sweep)
-    if isinstance(template, Program) and sweep and _stays_symbolic(template):
-        return [template], replace(options, sweep=sweep)
-    return bound, options
+    return bound, replace(options, is_list=True, values=sweep)
 
 
 @dataclass(frozen=True)
@@ -93,6 +106,25 @@ def _stays_symbolic(template: Program) -> bool:
     except CqasmError:
         return False
     return True
+
+
+def _expressions_in(template: Program) -> set[Angle] | None:
+    """Return what a finite value can make infinite or complex; or None, if a wait can go wrong."""
+    if has_unbound_waits(template):
+        return None
+    angles = {template.global_phase}
+    for step in template.instructions:
+        angles.update(step.params, (link.exponent for link in step.modifiers if link.exponent))
+    return {angle for angle in angles if is_symbolic(angle) and not cast(Angle, angle).is_Symbol}
+
+
+def _all_have_values(expressions: set[Angle] | None, values: Mapping[str, float]) -> bool:
+    try:
+        for expression in expressions or ():
+            evaluate(expression, values)
+    except CqasmError:
+        return False
+    return expressions is not None
 
 
 def _points(entries: Iterable[Any]) -> list[Any]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import secrets
+
 import numpy as np
 
 from cqasm_bridge.run_options import RunOptions
@@ -18,5 +20,7 @@ def integer_seeds(options: RunOptions, count: int, bits: int = 62) -> list[int]:
 
     Aer gives shot k the seed plus k, so seeds must lie far apart: these are spread at random.
     """
+    if options.seed is None:
+        return [secrets.randbits(bits) for _ in range(count)]
     states = (sequence.generate_state(1, np.uint64) for sequence in seed_sequences(options, count))
     return [int(state[0]) >> (64 - bits) for state in states]

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import TypeGuard
 
 from cqasm_bridge.compiler.best_qubits import most_successful, without_failed_edges
 from cqasm_bridge.compiler.compiled import Compiled
-from cqasm_bridge.compiler.direction import along_edges
+from cqasm_bridge.compiler.finishing import Finisher, has_native_symbols, in_cycles
 from cqasm_bridge.compiler.native_gates import NativeGates
 from cqasm_bridge.compiler.placement import on_physical_qubits, require_layout_fits
 from cqasm_bridge.compiler.shrinkage import Shrinkage, count_gates, warn_of_shrinkage
@@ -28,18 +27,16 @@ from cqasm_bridge.ir.program import (
     extended,
     has_conditions,
     names_in,
-    printer_for,
     require_bound,
     rewrite,
 )
+from cqasm_bridge.ir.usage import has_unbound_waits
 from cqasm_bridge.passes.axes import measure_along_z
-from cqasm_bridge.passes.clifford_runs import shorten_clifford_runs
 from cqasm_bridge.passes.constant_conditions import fold_constant_conditions
 from cqasm_bridge.passes.deferral import defer_conditions
 from cqasm_bridge.passes.durations import count_in_cycles
 from cqasm_bridge.passes.final_measurements import measure_last
 from cqasm_bridge.passes.flips import remove_flips
-from cqasm_bridge.passes.lowering import lower_gates
 from cqasm_bridge.run_options import RunOptions
 
 DEFAULT_LEVEL = 2
@@ -48,17 +45,24 @@ DEFAULT_LEVEL = 2
 def compile_programs(
     programs: Sequence[Program], device: Device, options: RunOptions
 ) -> list[Compiled]:
-    """Return each run compiled. The program of a sweep is placed once, and finished for each."""
-    runs, optimised = [], []
+    """Return each run compiled. The program of a sweep is placed once."""
+    runs: list[Compiled] = []
+    optimised = []
     for program in programs:
         if not options.sweep:
             require_bound(program)
         prepared = _prepared(program, device, defer=options.defer_conditions)
         _require_room(program.num_qubits, prepared.num_qubits, device, options.initial_layout)
-        for placed, level in _placements(prepared, program.num_qubits, device, options):
-            runs.append(_finish(placed, device, level, options.calibration))
-            if level and options.optimization_level is None:
-                optimised.append(Shrinkage(count_gates(program), count_gates(runs[-1].program)))
+        placements, level = _placements(prepared, program.num_qubits, device, options)
+        finisher = Finisher(device, level, options.calibration)
+        if options.sweep and len(placements) == 1:
+            finished = finisher.sweep(placements[0], options.sweep)
+        else:
+            finished = [finisher.one(placed) for placed in placements]
+        runs += finished
+        if level and options.optimization_level is None:
+            before = count_gates(program)
+            optimised += [Shrinkage(before, count_gates(each.program)) for each in finished]
     warn_of_shrinkage(optimised, device.name)
     return runs
 
@@ -117,9 +121,10 @@ def _require_room(width: int, needed: int, device: Device, layout: Sequence[int]
 
 def _placements(
     program: Program, width: int, device: Device, options: RunOptions
-) -> list[tuple[Placed, int]]:
-    """Return each run, bound and on the device's edges, with the level that optimised it.
+) -> tuple[list[Placed], int]:
+    """Return the program on the device's edges, and the level that optimised it.
 
+    A sweep that cannot be routed unbound comes back bound, once for each of its points.
     The program's qubits beyond `width` are spares.
     """
     layout, level = options.initial_layout, options.optimization_level
@@ -134,7 +139,7 @@ def _placements(
             unmoved = Layout(width, places, places, earlier=program.layout)
             if options.sweep:
                 physical = translate(physical, native)
-            return [(Placed(run, unmoved), 0) for run in options.swept([physical], Program.bind)]
+            return [Placed(physical, unmoved)], 0
         if device.edges and layout is None and _guides(options.calibration):
             stays = False
         elif device.edges:  # The transpiler's own gates for a wider one may need routing.
@@ -148,7 +153,7 @@ def _placements(
         program = rewrite(program, lambda _, step: [_about_main_axis(step)])
 
     def routed(program: Program) -> Placed:
-        program = _in_cycles(program, device)
+        program = in_cycles(program, device)
         placed = _routed(program, device, level, layout, options, stays=stays)
         initial = placed.layout.initial
         inits = [
@@ -161,10 +166,12 @@ def _placements(
         whole = placed.layout._replace(width=width, spares=spares, earlier=program.layout)
         return Placed(extended(physical, before=inits), whole)
 
-    if level == 0:  # Routing does not depend on angles, so each point gets the same SWAPs.
-        runs = options.swept([translate(program, NativeGates(native.names))], Program.bind)
-        return [(routed(run), 0) for run in runs]
-    return [(placed, level) for placed in options.converted([program], routed)]
+    if level == 0:
+        program = translate(program, NativeGates(native.names))
+    # Routing does not depend on angles, so at level 0 each point gets the same SWAPs.
+    if has_unbound_waits(program) or (level == 0 and not has_native_symbols(program, native)):
+        return [routed(run) for run in options.swept([program], Program.bind)], level
+    return [routed(program)], level
 
 
 def _guides(calibration: Calibration | None) -> TypeGuard[Calibration]:
@@ -193,27 +200,3 @@ def _routed(
         working = without_failed_edges(device, calibration)
         return route(program, working, level, layout, seed, stays=stays, choose=choose)
     return route(program, device, level, layout, seed, stays=stays, choose=choose)
-
-
-def _in_cycles(program: Program, device: Device) -> Program:
-    return count_in_cycles(program, device.cycle_time, dt_is_cycle=device.cycle_time is not None)
-
-
-def _finish(
-    placed: Placed, device: Device, level: int, calibration: Calibration | None
-) -> Compiled:
-    """Put a bound, placed program in the device's gates, each along the direction of its edge."""
-    native, program = NativeGates.of(device), placed.program
-    if level == 0:
-        program = translate(_in_cycles(program, device), native)
-    else:
-        try:
-            program = lower_gates(along_edges(program, native), native.gate_set)
-        except CqasmError as error:  # Its place is in the routed program, which nobody has seen.
-            raise CqasmError(
-                f"cannot compile for {device.name}: {error.message}", hint=error.hint
-            ) from None
-        program = measure_last(shorten_clifford_runs(program, native.names))
-    text = printer_for(program).program(program.instructions)
-    program = replace(program, global_phase=0.0, layout=placed.layout, qiskit_parameters=())
-    return Compiled(program, placed.layout, text=text, device=device, calibration=calibration)

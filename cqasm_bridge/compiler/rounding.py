@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from cqasm_bridge import limits
 from cqasm_bridge.devices.calibration import Calibration
 from cqasm_bridge.devices.device import Device
 from cqasm_bridge.errors import CqasmError, warn
-from cqasm_bridge.ir.instruction import Instruction
-from cqasm_bridge.ir.program import Program, rewrite
+from cqasm_bridge.ir.instruction import Instruction, make_instruction
+from cqasm_bridge.ir.parameters import Angle, is_symbolic
+from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.resolution import resolve
-from cqasm_bridge.ir.usage import active_qubits
+from cqasm_bridge.ir.usage import active_qubits, is_dynamic
 from cqasm_bridge.passes.pipelines import for_ideal_simulator
+from cqasm_bridge.passes.sweeps import as_sweeps
 from cqasm_bridge.simulator.outcomes import distribution
+from cqasm_bridge.simulator.sweeps import sweep_probabilities
 
 #: The shift, in total variation, beyond which a run warns.
 NOTABLE_SHIFT = 0.05
@@ -26,6 +30,8 @@ _ANGLES = {"Rx": (0,), "Ry": (0,), "Rz": (0,), "CR": (0,), "U": (0, 1, 2), "Rn":
 _SUMMARY_WORK, _CALL_WORK, _RUN_WORK = 2**30, 2**27, 2**21
 #: What a gate costs however few the amplitudes, in those updates.
 _GATE_WORK = 4000
+#: The points of a sweep are simulated together, up to so many amplitudes.
+_BATCH_AMPLITUDES = 2**16
 
 
 def rounds_angles(calibration: Calibration | None) -> bool:
@@ -36,14 +42,15 @@ def rounds_angles(calibration: Calibration | None) -> bool:
 def with_rounded_angles(program: Program, step: float) -> Program:
     """Return the program that a device with this step runs."""
 
-    def rounded(_: int, gate: Instruction) -> list[Instruction]:
-        gate = _by_angle(gate)
-        params = list(gate.params)
-        for place in _ANGLES.get(gate.name, ()):
-            params[place] -= math.remainder(params[place], step)
-        return [gate._replace(params=tuple(params))]
+    def rounded(gate: Instruction) -> Instruction:
+        name, qubits, params, modifiers, bits, condition, asm = _by_angle(gate)
+        angles = list(params)
+        for place in _ANGLES.get(name, ()):
+            angles[place] = _rounded(angles[place], step)
+        return make_instruction((name, qubits, tuple(angles), modifiers, bits, condition, asm))
 
-    return rewrite(program, rounded)
+    steps = [rounded(gate) if gate.params else gate for gate in program.instructions]
+    return replace(program, instructions=tuple(steps))
 
 
 def describe_rounding(program: Program, step: float) -> str:
@@ -67,10 +74,12 @@ def warn_of_rounding(programs: Sequence[Program], device: Device) -> None:
     # A rotation that is off by δ moves any state by at most δ/2.
     bounds = [sum(_roundings(program, step)) / 2 for program in programs]
     work_left = _CALL_WORK + _RUN_WORK * len(programs)
-    for index in sorted(range(len(programs)), key=bounds.__getitem__, reverse=True):
-        if bounds[index] <= NOTABLE_SHIFT:
-            return
-        shift = _shift(programs[index], step, work_left)
+    suspects = [index for index, bound in enumerate(bounds) if bound > NOTABLE_SHIFT]
+    known = _shifts_in_sweeps([programs[index] for index in suspects], step)
+    shifts = dict(zip(suspects, known, strict=True))
+    for index in sorted(suspects, key=bounds.__getitem__, reverse=True):
+        if (shift := shifts[index]) is None:
+            shift = _shift(programs[index], step, work_left)
         if shift is None or shift > NOTABLE_SHIFT:
             whose = "the outcomes" if len(programs) == 1 else f"the outcomes of run {index}"
             effect = (
@@ -82,6 +91,26 @@ def warn_of_rounding(programs: Sequence[Program], device: Device) -> None:
             warn(f"{device.name} rounds angles to {step:.3g} rad, which {effect}")
             return
         work_left -= _work(programs[index])
+
+
+def _shifts_in_sweeps(programs: Sequence[Program], step: float) -> Iterator[float | None]:
+    """Yield the shift of each small program that can be simulated with others, and else None."""
+    for template, points in as_sweeps(programs):
+        if not points or is_dynamic(template) or _work(template) > _RUN_WORK:
+            yield from [None] * (len(points) or 1)
+            continue
+        exact = for_ideal_simulator(template)
+        rounded = with_rounded_angles(exact, step)
+        rows = max(_BATCH_AMPLITUDES >> exact.num_qubits, 1)
+        for start in range(0, len(points), rows):
+            batch = points[start : start + rows]
+            on_steps = [{name: _rounded(v, step) for name, v in each.items()} for each in batch]
+            change = sweep_probabilities(exact, batch) - sweep_probabilities(rounded, on_steps)
+            yield from (abs(change).sum(axis=1) / 2).tolist()
+
+
+def _rounded(angle: Angle, step: float) -> Angle:
+    return angle if is_symbolic(angle) else angle - math.remainder(angle, step)
 
 
 def _by_angle(gate: Instruction) -> Instruction:

@@ -6,6 +6,7 @@ import html
 from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from operator import attrgetter, itemgetter
 from typing import Any
 
@@ -71,6 +72,10 @@ class Program:
         """The number of bits in all registers."""
         return sum(size for _, size in self.bit_registers)
 
+    @cached_property
+    def _names(self) -> frozenset[str]:
+        return frozenset(map(itemgetter(0), self.instructions))  # Twice as quick as by `.name`.
+
     def line_of(self, index: int) -> int | None:
         """Return the source line of `instructions[index]`, or None if it had no source."""
         return (self._lines[index] or None) if self._lines else None
@@ -84,20 +89,29 @@ class Program:
         """
         numbers = checked_values(self.parameters, values)
 
+        known: dict[Angle, Angle] = {}  # Many gates have one expression.
+
         def bound(value: Angle) -> Angle:
-            return evaluate(value, numbers) if is_symbolic(value) else value
+            if not is_symbolic(value):
+                return value
+            if value not in known:
+                known[value] = evaluate(value, numbers)
+            return known[value]
 
         instructions = list(self.instructions)
-        for index, (name, qubits, params, modifiers, *rest) in enumerate(self.instructions):
-            if params or modifiers:
+        for index, step in enumerate(self.instructions):
+            if step.params or step.modifiers:
+                name, qubits, params, modifiers, bits, condition, asm = step
                 try:
-                    params = tuple([bound(param) for param in params])
+                    params = tuple(map(bound, params))
                     if name == WAIT and type(params[0]) is float:
                         params = (bound_length(*params),)
-                    modifiers = tuple([Modifier(kind, bound(power)) for kind, power in modifiers])
+                    if modifiers:
+                        modifiers = tuple([Modifier(kind, bound(by)) for kind, by in modifiers])
                 except CqasmError as error:
                     raise error_at(self, index, error.message) from None
-                instructions[index] = make_instruction((name, qubits, params, modifiers, *rest))
+                fields = name, qubits, params, modifiers, bits, condition, asm
+                instructions[index] = make_instruction(fields)
         return replace(
             self,
             instructions=tuple(instructions),
@@ -225,6 +239,6 @@ def has_conditions(program: Program) -> bool:
     return any(map(attrgetter("condition"), program.instructions))
 
 
-def names_in(program: Program) -> set[str]:
+def names_in(program: Program) -> frozenset[str]:
     """Return the names of the instructions that occur."""
-    return set(map(itemgetter(0), program.instructions))  # Twice as quick as by the field's name.
+    return program._names

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from functools import cached_property
 
 from cqasm_bridge.ir.conditions import Negation, ParityTest, RangeTest, Test
 from cqasm_bridge.ir.durations import Seconds, Ticks
@@ -34,10 +34,11 @@ _AXIS_KEYWORDS = {axis: keyword for keyword, axis in reversed(NAMED_AXES.items()
 
 def number_text(value: float) -> str:
     """Spell a number so that it reads back bit for bit."""
-    if isinstance(value, int):
-        return str(value) if value > -(2**63) else f"{value + 1}-1"
-    if is_symbolic(value):
-        return str(value)
+    if type(value) is not float:
+        if isinstance(value, int):
+            return str(value) if value > -(2**63) else f"{value + 1}-1"
+        if is_symbolic(value):
+            return str(value)
     text = _MULTIPLES_OF_PI.get(value) or repr(value)
     if "e" not in text:
         return text
@@ -96,6 +97,9 @@ class Printer:
                     line = f"{bit_names[bits[0]]} = measure {names[qubits[0]]}"
                 elif condition or name in _SPELLED_APART:
                     line = known[id(instruction)] = self.statement(instruction)
+                elif len(params) == 1 and not modifiers:
+                    head = f"{name}({number_text(params[0])})"
+                    line = known[id(instruction)] = f"{head} {self._operands(qubits)}"
                 elif params or modifiers:
                     line = known[id(instruction)] = (
                         f"{gate_text(instruction)} {self._operands(qubits)}"
@@ -155,14 +159,25 @@ class Printer:
         """Yield one operand for each register, since an operand cannot span two."""
         indices: dict[str, list[int]] = {}
         for qubit in qubits:
-            name, _, index = self._qubits[qubit][:-1].partition("[")
-            indices.setdefault(name, []).append(int(index))
+            name, index = self._places[qubit]
+            indices.setdefault(name, []).append(index)
         for name, chosen in indices.items():
             whole = len(chosen) == self._sizes[name] and chosen == sorted(chosen)
             yield name if whole else f"{name}[{', '.join(_ranges(chosen))}]"
 
+    @cached_property
+    def _places(self) -> list[tuple[str, int]]:
+        return [(name, index) for name, size in self._registers["qubit"] for index in range(size)]
 
-def _ranges(indices: list[int]) -> Iterator[str]:
-    for _, group in groupby(enumerate(indices), lambda pair: pair[1] - pair[0]):
-        run = [index for _, index in group]
-        yield f"{run[0]}:{run[-1]}" if len(run) > 1 else str(run[0])
+
+def _ranges(indices: list[int]) -> list[str]:
+    """Spell indices, with each run of consecutive ones as a range."""
+    entries: list[str] = []
+    first = last = -2
+    for index in indices:
+        if index == last + 1:
+            entries[-1] = f"{first}:{index}"
+        else:
+            entries.append(str(first := index))
+        last = index
+    return entries

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from operator import attrgetter
+
 from cqasm_bridge.ir.axes import turn_to_z
 from cqasm_bridge.ir.instruction import ASM, MEASURE, PASSIVE, Instruction
 from cqasm_bridge.ir.program import Program, rewrite
@@ -10,7 +12,8 @@ from cqasm_bridge.ir.resolution import adjoint
 
 def measure_along_z(program: Program) -> Program:
     """Measure along Z only: turn the qubit first, and back if anything touches it later."""
-    if not any(step.name == MEASURE and step.params for step in program.instructions):
+    with_params = filter(attrgetter("params"), program.instructions)
+    if MEASURE not in map(attrgetter("name"), with_params):
         return program
     last_use: dict[int, int] = {}
     last_asm = -1

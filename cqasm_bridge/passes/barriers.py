@@ -2,32 +2,35 @@
 
 from __future__ import annotations
 
+from array import array
+from dataclasses import replace
+from itertools import compress, pairwise
+
 from cqasm_bridge.ir.instruction import BARRIER, Instruction
 from cqasm_bridge.ir.program import Program, rewrite
 
 
 def link_barriers(program: Program) -> Program:
     """Make one barrier of consecutive barriers on distinct qubits."""
+    steps = program.instructions
+    places = [index for index, step in enumerate(steps) if step.name == BARRIER]
     groups: dict[int, dict[int, None]] = {}
-    group: dict[int, None] = {}
-    count = 0
-    for index, instruction in enumerate(program.instructions):
-        if instruction.name != BARRIER:
-            group = {}
+    is_kept, first = [True] * len(steps), 0
+    for before, index in pairwise(places):
+        if index != before + 1:
             continue
-        if not group or not group.keys().isdisjoint(instruction.qubits):
-            group = groups[index] = {}
-        group.update(dict.fromkeys(instruction.qubits))
-        count += 1
-    if len(groups) == count:
+        first = before if is_kept[before] else first
+        group = groups.get(first) or dict.fromkeys(steps[first].qubits)
+        if group.keys().isdisjoint(steps[index].qubits):
+            group.update(dict.fromkeys(steps[index].qubits))
+            groups[first], is_kept[index] = group, False
+    if not groups:
         return program
-
-    def linked(index: int, instruction: Instruction) -> list[Instruction]:
-        if instruction.name != BARRIER:
-            return [instruction]
-        return [Instruction(BARRIER, tuple(groups[index]))] if index in groups else []
-
-    return rewrite(program, linked)
+    linked = list(steps)
+    for index, group in groups.items():
+        linked[index] = Instruction(BARRIER, tuple(group))
+    lines = array("I", compress(program._lines, is_kept))
+    return replace(program, instructions=tuple(compress(linked, is_kept)), _lines=lines)
 
 
 def separate_barriers(program: Program) -> Program:

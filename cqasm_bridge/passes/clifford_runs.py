@@ -7,21 +7,21 @@ from dataclasses import replace
 from functools import cache
 
 from cqasm_bridge.ir.gates import AXIS_GATES, GATES
-from cqasm_bridge.ir.instruction import Instruction
+from cqasm_bridge.ir.instruction import Instruction, has_symbols
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.text import snap_angle
 from cqasm_bridge.synthesis.basis import basis_of, word_matrix
 
 
 def shorten_clifford_runs(program: Program, names: frozenset[str]) -> Program:
-    """Return a bound program in these gates with such rows respelled, up to a global phase."""
+    """Return a program in these gates with such rows respelled, up to a global phase."""
     basis = basis_of(names)
     output: list[Instruction] = []
     runs: dict[int, list[Instruction]] = {}
 
     @cache
     def shortest(run: tuple[Instruction, ...]) -> tuple[Instruction, ...]:
-        word = basis.clifford_word(word_matrix(run))
+        word = None if any(map(has_symbols, run)) else basis.clifford_word(word_matrix(run))
         return tuple(map(_snapped, run)) if word is None else word
 
     def close(qubits: Iterable[int]) -> None:
@@ -40,6 +40,6 @@ def shorten_clifford_runs(program: Program, names: frozenset[str]) -> Program:
 
 
 def _snapped(gate: Instruction) -> Instruction:
-    if gate.name not in AXIS_GATES:
+    if gate.name not in AXIS_GATES or has_symbols(gate):
         return gate
     return gate._replace(params=(snap_angle(gate.params[0]),))

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from operator import attrgetter
 from typing import NamedTuple
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.ir.fragment import Fragment
-from cqasm_bridge.ir.gates import AXIS_GATES, GATES, Action
+from cqasm_bridge.ir.gates import GATES, Action
 from cqasm_bridge.ir.instruction import CTRL, Instruction, make_instruction
 from cqasm_bridge.ir.program import Program, error_at, names_in
 from cqasm_bridge.ir.resolution import (
@@ -26,8 +26,13 @@ from cqasm_bridge.ir.rotation import wrap_angle
 from cqasm_bridge.synthesis.basis import basis_of, word_matrix
 from cqasm_bridge.synthesis.controlled import decompose_controlled
 from cqasm_bridge.synthesis.entanglers import cnot_in
+from cqasm_bridge.synthesis.generic_angles import best_in_rotations, in_rotations, is_generic
 from cqasm_bridge.synthesis.peephole import Peephole, Run
 from cqasm_bridge.synthesis.two_qubit import with_fewest_cnots
+
+_FIXED_ACTIONS = [
+    (name, gate.action()) for name, gate in GATES.items() if gate.action and not gate.parameters
+]
 
 
 @dataclass(frozen=True)
@@ -88,19 +93,21 @@ class _Lowering:
         self._runs: dict[tuple[Instruction, ...], Run] = {}
         self._recipes: dict[object, _Recipe] = {}
         self._rotations: dict[str, tuple[Run, str, int, Run, float] | None] = {}
+        self._fixed_run = cache(lambda name: self._run([Instruction(name, (0,))]))
+        self._by_rotations = best_in_rotations(gates.names) if not gates.modifiers else ()
         self.output = Peephole(self._shortened)
 
-    def add(self, instruction: Instruction) -> None:
+    def add(self, instruction: Instruction, is_users: bool = True) -> None:
         name, qubits, params, modifiers, _, _, _ = instruction
         output = self.output
         if name not in GATES:
             output.add_fence(instruction)
         elif name in self._gates.names and (not modifiers or self._gates.has(instruction)):
             if params or len(qubits) > 1 or self._gates.modifiers:
-                output.add_gate(instruction, True)
+                output.add_gate(instruction, is_users)
             else:
-                output.add_run(self._run([Instruction(name, (0,))]), qubits[0], True)
-        elif not modifiers and _is_generic(name, params) and (form := self._rotation(name)):
+                output.add_run(self._fixed_run(name), qubits[0], is_users)
+        elif not modifiers and is_generic(name, params) and (form := self._rotation(name)):
             before, other, sign, after, phase = form
             output.add_run(before, qubits[0])
             output.add_gate(
@@ -108,17 +115,22 @@ class _Lowering:
             )
             output.add_run(after, qubits[0])
             output.phase += phase
+        elif name in self._by_rotations and (split := in_rotations(instruction)):
+            steps, phase = split
+            for step in steps:
+                self.add(step, is_users=False)
+            output.phase = wrap_angle(output.phase + phase)
         else:
-            pieces, phase = self._recipes.get(params or modifiers or name) or self._recipe(
-                instruction
-            )
+            known = None if params or modifiers else self._recipes.get(name)
+            pieces, phase = known or self._recipe(instruction)
             for piece, places in pieces:
                 if isinstance(piece, Run):
                     output.add_run(piece, qubits[places[0]])
                 else:
                     wires = tuple([qubits[place] for place in places])
                     output.add_gate(make_instruction((piece.name, wires, *piece[2:])))
-            output.phase = wrap_angle(output.phase + phase)
+            if phase:
+                output.phase = wrap_angle(output.phase + phase)
 
     def _recipe(self, gate: Instruction) -> _Recipe:
         """Return a gate that the set lacks, on its own qubits."""
@@ -138,7 +150,7 @@ class _Lowering:
                 pieces += [(p, tuple([step.qubits[i] for i in at])) for p, at in inner.pieces]
                 phase = wrap_angle(phase + inner.phase)
             elif (
-                len(step.qubits) > 1 or self._gates.modifiers or _is_generic(step.name, step.params)
+                len(step.qubits) > 1 or self._gates.modifiers or is_generic(step.name, step.params)
             ):
                 pieces.append((step, step.qubits))
             elif pieces and pieces[-1][1] == step.qubits and isinstance(run := pieces[-1][0], Run):
@@ -202,11 +214,5 @@ class _Lowering:
         return self._run(shorter.instructions), shorter.phase
 
 
-def _is_generic(name: str, params: Sequence[float]) -> bool:
-    """Tell whether a gate is Rx, Ry or Rz by an angle that fixed gates cannot help with."""
-    return name in AXIS_GATES and abs(math.remainder(params[0], math.pi / 4)) > 1e-12
-
-
 def _synonyms(action: Action) -> list[str]:
-    fixed = ((name, gate.action) for name, gate in GATES.items() if not gate.parameters)
-    return [name for name, meaning in fixed if meaning and meaning() == action]
+    return [name for name, meaning in _FIXED_ACTIONS if meaning == action]

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.ir.axes import turn_to_z
-from cqasm_bridge.ir.gates import GATES, Action, phase_shift
+from cqasm_bridge.ir.gates import AXIS_GATES, GATES, Action, phase_shift
 from cqasm_bridge.ir.instruction import WAIT, Instruction, has_symbols
 from cqasm_bridge.ir.program import Program, error_at, rewrite
 from cqasm_bridge.ir.resolution import (
@@ -22,7 +22,7 @@ from cqasm_bridge.ir.rotation import PhaseSum, vanishes
 
 def split_symbolic_gates(program: Program, *, keep_u: bool) -> Program:
     """Make each such gate a rotation about X, Y or Z, or a power of that Pauli, under controls."""
-    if not program.parameters:
+    if not program.parameters or all(map(_is_plain, program.instructions)):
         return program
     phase = PhaseSum(program.global_phase)
 
@@ -52,6 +52,10 @@ def split_symbolic_gates(program: Program, *, keep_u: bool) -> Program:
         return [step._replace(condition=gate.condition) for step in steps]
 
     return replace(rewrite(program, split), global_phase=phase.total())
+
+
+def _is_plain(step: Instruction) -> bool:
+    return not step.modifiers and (step.name in AXIS_GATES or not step.params)
 
 
 def _about_main_axis(action: Action, qubits: tuple[int, ...]) -> tuple[list[Instruction], float]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
+from functools import cache
 from itertools import chain
 
 from qiskit.circuit import (
@@ -21,11 +22,13 @@ from cqasm_bridge.ir.gates import GATES
 from cqasm_bridge.ir.instruction import (
     ASM,
     BARRIER,
+    CTRL,
     INIT,
     MEASURE,
     RESET,
     WAIT,
     Instruction,
+    Modifier,
     Variant,
 )
 from cqasm_bridge.ir.interactions import INTERACTIONS
@@ -36,14 +39,13 @@ from cqasm_bridge.passes.pipelines import for_frameworks
 from cqasm_bridge.passes.symbolic_gates import split_symbolic_gates
 from cqasm_bridge.qiskit_interop.conditions import to_qiskit_condition
 from cqasm_bridge.qiskit_interop.delays import to_delay
-from cqasm_bridge.qiskit_interop.gates import instructions_for
+from cqasm_bridge.qiskit_interop.gates import CONTROLLED, instructions_for
 from cqasm_bridge.qiskit_interop.parameters import ParameterExporter
-from cqasm_bridge.qiskit_interop.private import extend
+from cqasm_bridge.qiskit_interop.private import Maker, extend
 from cqasm_bridge.qiskit_interop.registers import PHYSICAL_KEY
 from cqasm_bridge.qiskit_interop.standard import maker
 
 _MAKERS = {name: maker(gate.qiskit) for name, gate in GATES.items() if gate.qiskit}
-_FIXED_MAKERS = {name: make for name, make in _MAKERS.items() if not GATES[name].parameters}
 _MEASURE, _RESET = CircuitInstruction(Measure()), CircuitInstruction(Reset())
 
 
@@ -53,6 +55,12 @@ def export_circuit(
     """Return the program as a Qiskit circuit, with these of a device's kinds of measurement."""
     program = split_symbolic_gates(for_frameworks(program), keep_u=True)
     return _Exporter(program, cycle_time, variants).finish()
+
+
+def _controlled_maker(name: str, modifiers: tuple[Modifier, ...]) -> Maker | None:
+    controls = len(modifiers)
+    standard = CONTROLLED.get((controls, name)) if modifiers.count(CTRL) == controls else None
+    return maker(standard) if standard else None
 
 
 class _Exporter:
@@ -69,6 +77,9 @@ class _Exporter:
         self._qubits: list[Qubit] = list(self._circuit.qubits)
         self._alone = list(zip(self._qubits))
         self._clbits = list(self._circuit.clbits)
+        # By identity: a program has few distinct fixed steps on one qubit, and shares them.
+        self._known: dict[int, CircuitInstruction] = {}
+        self._barrier = cache(Barrier)
         self._stopped_at: Instruction | None = None
 
     def finish(self) -> QuantumCircuit:
@@ -93,18 +104,25 @@ class _Exporter:
     def _unconditional(self, instructions: Iterator[Instruction]) -> Iterator[CircuitInstruction]:
         """Convert instructions up to the first that has a condition."""
         wires, alone, clbits = self._qubits, self._alone, self._clbits
-        # With parameters, a gate's numbers may be expressions.
-        makers = _FIXED_MAKERS if self._program.parameters else _MAKERS
+        angle = self._parameters.angle if self._program.parameters else None
+        known = self._known
         for instruction in instructions:
+            if (converted := known.get(id(instruction))) is not None:
+                yield converted
+                continue
             name, qubits, params, modifiers, bits, condition, _ = instruction
             if condition:
                 self._stopped_at = instruction
                 return
-            make = makers.get(name)
-            if make and not modifiers:
+            make = _controlled_maker(name, modifiers) if modifiers else _MAKERS.get(name)
+            if make:
+                if angle and params:
+                    params = tuple(map(angle, params))
                 # Spelling out each width is three times as quick as a loop over the qubits.
                 if len(qubits) == 1:
-                    yield make(alone[qubits[0]], params)
+                    yield (converted := make(alone[qubits[0]], params))
+                    if not params:
+                        known[id(instruction)] = converted
                 elif len(qubits) == 2:
                     yield make((wires[qubits[0]], wires[qubits[1]]), params)
                 else:
@@ -114,7 +132,10 @@ class _Exporter:
             elif name == MEASURE:
                 yield _MEASURE.replace(qubits=alone[qubits[0]], clbits=(clbits[bits[0]],))
             elif name == RESET:
-                yield _RESET.replace(qubits=alone[qubits[0]])
+                known[id(instruction)] = converted = _RESET.replace(qubits=alone[qubits[0]])
+                yield converted
+            elif name == BARRIER:
+                yield CircuitInstruction(self._barrier(len(qubits)), [wires[i] for i in qubits])
             else:
                 yield from self._converted(instruction)
 

@@ -55,7 +55,7 @@ from cqasm_bridge.qiskit_interop.registers import layout_of, names_physical_qubi
 from cqasm_bridge.qiskit_interop.standard import operation_of
 
 _FIXED_STEPS = (RESET, *(name for name in QISKIT_NAMES.values() if not GATES[name].parameters))
-_STATEMENTS = {type(Measure()): MEASURE, type(Reset()): RESET}
+_STATEMENTS = {type(Measure()): MEASURE, type(Reset()): RESET, Barrier: BARRIER}
 _NOT_TAKEN = {
     WhileLoopOp: "it is a while loop",
     BreakLoopOp: "it is a jump out of a loop ('break_loop')",
@@ -142,6 +142,10 @@ class _Importer:
             if name == MEASURE:
                 bits = (bit_indices[instruction.clbits[0]],)
                 append(make_instruction((MEASURE, qubits, (), (), bits, (), None)))
+                continue
+            if name == BARRIER:
+                if qubits:
+                    append(make_instruction((BARRIER, qubits, (), (), (), (), None)))
                 continue
             if name and not instruction.is_parameterized():
                 params = tuple(map(float, instruction.params))

@@ -78,16 +78,21 @@ class ParameterExporter:
         self._names = program.parameters
         own = {parameter.name: parameter for parameter in program.qiskit_parameters}
         self._parameters = new_parameters([name for name in self._names if name not in own]) | own
+        self._known: dict[Angle, ParameterExpression] = {}
 
     def angle(self, angle: Angle) -> ParameterExpression | float:
         """Return a number as it is, and an expression as Qiskit's."""
         if not is_symbolic(angle):
             return angle
+        if (known := self._known.get(angle)) is not None:
+            return known
         expression = translate(angle, self._parameters.__getitem__, _FUNCTIONS)
-        if not angle.is_Symbol and _differs(expression, angle):
+        # A parameter, or a number times one, leaves Qiskit nothing to simplify.
+        if not angle.as_coeff_Mul()[1].is_Symbol and _differs(expression, angle):
             raise CqasmError(
                 f"this version of Qiskit simplifies {quote(angle)} wrongly", hint="upgrade Qiskit"
             )
+        self._known[angle] = expression
         return expression
 
     def finish(self, circuit: QuantumCircuit) -> None:

@@ -6,6 +6,7 @@ import cmath
 import math
 import operator
 from collections.abc import Callable, Sequence
+from functools import update_wrapper
 from typing import Any
 
 from cqasm_bridge.errors import CqasmError
@@ -54,10 +55,13 @@ def symbolic(name: str, operands: Sequence[Any]) -> Any:
     """Apply an operator or a function to real numbers and expressions of parameters."""
     import sympy
 
-    functions = {(key, 1): getattr(sympy, key) for key in ELEMENTARY}
-    operation = (_ON_PARAMETERS | functions).get((name, len(operands)))
+    is_elementary = name in ELEMENTARY and len(operands) == 1
+    operation = getattr(sympy, name) if is_elementary else _ON_PARAMETERS.get((name, len(operands)))
     if operation is None:
         raise BadValue("it cannot be applied to a parameter")
+    if name == "*" and type(operands[0]) is float and operands[0] and operands[1].is_Symbol:
+        # The same as their product, which takes sympy ten times as long.
+        return sympy.Mul(sympy.Float(operands[0]), operands[1], evaluate=False)
     if name == "**" and type(operands[1]) is float and operands[1] in range(-64, 65):
         operands = operands[0], int(operands[1])  # A whole power also takes a negative base.
     try:
@@ -79,7 +83,7 @@ def typed(operation: Operation, kinds: type | tuple[type, ...], noun: str) -> Op
                 raise BadValue(f"this takes {noun}")
         return operation(*operands)
 
-    return apply
+    return update_wrapper(apply, operation)
 
 
 def on_numbers(operation: Operation) -> Operation:

@@ -115,6 +115,16 @@ class Assembly:
         if weight:
             self.add(placement.expand()[0] if weight == 1 else placement, line, weight)
 
+    def extend(self, steps: Sequence[Instruction], line: int) -> None:
+        """Append the instructions of one statement. A barrier counts once for each qubit."""
+        weight = len(steps[0].qubits) if steps[0].name == BARRIER else len(steps)
+        if weight > self._limit - len(self.items) - self._surplus:
+            self.check_size()
+            self._refuse(line)
+        self.items += steps
+        self.lines.extend([line] * len(steps))
+        self._surplus += weight - len(steps)
+
     def place(self, gate: Instruction, operands: Sequence[Node], line: int) -> None:
         """Append a gate for each row of its qubit operands."""
         self.put(Spread([gate], paired(operands, ["qubit"] * len(operands))), line)

@@ -44,19 +44,19 @@ def condition_of(value: object) -> Condition | None:
     return value.condition if isinstance(value, BitLogic) else None
 
 
-def subscripted_in(values: Sequence[BitValue]) -> Iterator[Selection]:
-    """Yield the bits in some values that were written with a subscript."""
+def operands_in(values: Sequence[BitValue]) -> Iterator[Selection]:
+    """Yield the bits in some values that are operands of the statement which is being learnt."""
     for value in values:
         if isinstance(value, BitLogic):
-            yield from subscripted_in(value.operands)
-        elif isinstance(value, Selection) and value.subscript is not None:
+            yield from operands_in(value.operands)
+        elif isinstance(value, Selection) and value.place is not None:
             yield value
 
 
-def on_other_bits(value: BitValue, chosen: Mapping[int, Selection]) -> BitValue:
-    """Return a value with other subscripts, by their places. It raises as the grammar would."""
+def on_other_bits(value: BitValue, chosen: Mapping[int | None, Selection]) -> BitValue:
+    """Return a value on other operands, by their places. It raises as the grammar would."""
     if isinstance(value, Selection):
-        return value.refilled(chosen)
+        return chosen.get(value.place, value)
     if isinstance(value, BitLogic) and value.operation:
         logic: BitValue = value.operation(*[on_other_bits(each, chosen) for each in value.operands])
         return logic

@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import re
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from inspect import unwrap
 from typing import Any, NamedTuple
 
 from cqasm_bridge.errors import CqasmError, did_you_mean, plural, quote
@@ -89,13 +91,14 @@ class Evaluator:
         #: Set while the fast route learns a statement.
         self.lesson: Lesson | None = None
 
-    def _hole_at(self, offset: int) -> Hole | None:
-        if self.lesson is None or offset not in self.lesson.holes:
+    def hole_at(self, offset: int, read: Callable[[str], Angle]) -> Hole | None:
+        """Return the hole for a literal, if the fast route has cut one out here."""
+        if self.lesson is None or offset not in self.lesson.literals:
             return None
-        return Hole(self.lesson.holes[offset])
+        return Hole(self.lesson.literals[offset], read)
 
     def _literal(self, value: float, at: Node) -> Node:
-        return make_node((value, at.start, at.end, self._hole_at(at.start)))
+        return make_node((value, at.start, at.end, self.hole_at(at.start, type(value))))
 
     @rule("expression : INTEGER")
     def integer_literal(self, token: Node) -> Node:
@@ -123,7 +126,7 @@ class Evaluator:
     def unary(self, symbol: Node, operand: Node) -> Node:
         node = self._operate(symbol, [operand], symbol.start, operand.end)
         # The fast route takes a minus sign for a part of the literal that follows it.
-        hole = self._hole_at(symbol.start)
+        hole = self.hole_at(symbol.start, type(operand.value))
         return node if hole is None else node._replace(formula=hole)
 
     @rule(*(f"expression : expression {kind} expression" for kind in _BINARY))
@@ -165,12 +168,13 @@ class Evaluator:
             result = self._result(symbol, operation, [operand.value for operand in operands])
         except CqasmError as error:
             raise located(error, symbol) from None
-        formula = _formula(operation, operands, result) if self.lesson else None
+        formula = _formula(symbol.value, operation, operands, result) if self.lesson else None
         return make_node((result, start, end, formula))
 
     def _result(self, symbol: Node, operation: Operation, operands: Sequence[Any]) -> Any:
         if any(map(is_symbolic, operands)):
-            angles = [self.angle(Node(operand, symbol.start, symbol.end)) for operand in operands]
+            nodes = [Node(operand, symbol.start, symbol.end) for operand in operands]
+            angles = [at.value if is_symbolic(at.value) else self._as_float(at) for at in nodes]
             try:
                 return arithmetic.symbolic(symbol.value, angles)
             except BadValue as reason:
@@ -191,13 +195,16 @@ class Evaluator:
 
     def angle(self, at: Node) -> Angle:
         """Return a value that is a real number, or that depends on parameters."""
-        return at.value if is_symbolic(at.value) else self.real(at)
+        return self._noted(at.value, at.formula) if is_symbolic(at.value) else self.real(at)
 
     def real(self, at: Node) -> float:
         """Return a value where any real number will do."""
-        value = self._as_float(at)
+        formula = Hole(at.formula.place, float) if isinstance(at.formula, Hole) else at.formula
+        return float(self._noted(self._as_float(at), formula))
+
+    def _noted(self, value: Angle, formula: Formula | None) -> Angle:
         if self.lesson:
-            self.lesson.numbers.append((value, at.formula or Constant(value)))
+            self.lesson.numbers.append((value, formula or Constant(value)))
         return value
 
     def _as_float(self, at: Node) -> float:
@@ -222,8 +229,8 @@ class Evaluator:
         count = self.integer(at, "the number of cycles")
         if count < 0:
             raise Fault("the number of cycles must not be negative", at)
-        if self.lesson and isinstance(at.formula, Hole):
-            self.lesson.numbers.append((count, Hole(at.formula.place, int)))
+        if isinstance(at.formula, Hole):
+            self._noted(count, Hole(at.formula.place, _read_cycles))
         return count
 
     def crk_exponent(self, at: Node, offset: int) -> int:
@@ -249,14 +256,32 @@ class Constants:
         raise Fault(f"unknown name {quote(name.value)}", name, hint)
 
 
-def _formula(operation: Operation, operands: Sequence[Node], result: Any) -> Formula | None:
-    """Only arithmetic on floats is repeated: any other result could decide something."""
-    is_arithmetic = type(result) is float and all(
-        isinstance(operand.value, int | float) for operand in operands
-    )
-    if not is_arithmetic or all(operand.formula is None for operand in operands):
+def _formula(
+    name: str, operation: Operation, operands: Sequence[Node], result: Any
+) -> Formula | None:
+    """Only arithmetic that gives an angle is repeated: any other result could decide something."""
+    if all(operand.formula is None for operand in operands):
         return None
-    return Application(operation, [node.formula or Constant(node.value) for node in operands])
+    if not all(isinstance(at.value, int | float) or is_symbolic(at.value) for at in operands):
+        return None
+    parts = [node.formula or Constant(node.value) for node in operands]
+    if is_symbolic(result):
+        return Application(partial(_on_parameters, name), parts)
+    is_numeric = type(result) is float and not any(is_symbolic(at.value) for at in operands)
+    # Other literals give operands of the same types, so those need no checking.
+    return Application(unwrap(operation), parts) if is_numeric else None
+
+
+def _on_parameters(name: str, *operands: Angle) -> Angle:
+    if not any(map(is_symbolic, operands)):
+        raise BadValue("the parameters have cancelled")
+    return arithmetic.symbolic(name, [x if is_symbolic(x) else float(x) for x in operands])
+
+
+def _read_cycles(literal: str) -> int:
+    if literal.startswith("-"):
+        raise BadValue("the number of cycles must not be negative")
+    return int(literal)
 
 
 def _attempt(symbol: Node, operation: Operation, operands: Sequence[Any]) -> Any:

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import isfinite
 
-from cqasm_bridge.readers.arithmetic import Operation, checked
+from cqasm_bridge.ir.parameters import Angle, is_symbolic
+from cqasm_bridge.readers.arithmetic import BadValue, Operation
+from cqasm_bridge.readers.selection import Selection
 
 
 @dataclass(frozen=True, slots=True)
 class Hole:
-    """One of the literals of a statement, by its place among them."""
+    """One of the literals of a statement, by its place among them, and what reads its text."""
 
     place: int
-    kind: type[float] | type[int] = float
+    read: Callable[[str], Angle]
 
-    def value(self, literals: Sequence[str]) -> float:
-        return self.kind(literals[self.place])
+    def value(self, literals: Sequence[str]) -> Angle:
+        return self.read(literals[self.place])
 
     def holes(self) -> int:
         return 1
@@ -26,9 +29,9 @@ class Hole:
 class Constant:
     """A part without holes."""
 
-    number: float
+    number: Angle
 
-    def value(self, _literals: Sequence[str]) -> float:
+    def value(self, _literals: Sequence[str]) -> Angle:
         return self.number
 
     def holes(self) -> int:
@@ -37,18 +40,23 @@ class Constant:
 
 @dataclass(frozen=True, slots=True)
 class Application:
-    """An operator or a function on real numbers. Its value may raise `BadValue`."""
+    """An operator or a function. Its value is a float or an expression, or raises `BadValue`."""
 
     operation: Operation
     operands: Sequence[Formula]
 
-    def value(self, literals: Sequence[str]) -> float:
-        if len(self.operands) == 2:  # Most are, and a loop would take as long as the operation.
-            left, right = self.operands
-            result = checked(self.operation, left.value(literals), right.value(literals))
-        else:
-            result = checked(self.operation, *[each.value(literals) for each in self.operands])
-        return float(result)
+    def value(self, literals: Sequence[str]) -> Angle:
+        try:
+            if len(self.operands) == 2:  # Most are, and a loop takes as long as the operation.
+                left, right = self.operands
+                result = self.operation(left.value(literals), right.value(literals))
+            else:
+                result = self.operation(*[each.value(literals) for each in self.operands])
+        except (ArithmeticError, ValueError):
+            result = None
+        if isfinite(result) if type(result) is float else is_symbolic(result):
+            return result
+        raise BadValue("only the grammar can tell what this gives")
 
     def holes(self) -> int:
         return sum(operand.holes() for operand in self.operands)
@@ -59,12 +67,14 @@ Formula = Hole | Constant | Application
 
 @dataclass
 class Lesson:
-    """What the evaluator notes while the fast route learns a statement.
+    """What the grammar's rules note while the fast route learns a statement.
 
     Attributes:
-        holes: The place of each literal that was cut out, by its offset in the text.
+        literals: The place of each literal that was cut out, by its offset in the text.
         numbers: Each angle, exponent or length that a rule asked for, and how to get it again.
+        registers: What each operand was chosen from, in written order.
     """
 
-    holes: Mapping[int, int]
-    numbers: list[tuple[float, Formula]] = field(default_factory=list)
+    literals: Mapping[int, int]
+    numbers: list[tuple[Angle, Formula]] = field(default_factory=list)
+    registers: list[Selection] = field(default_factory=list)

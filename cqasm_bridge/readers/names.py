@@ -8,13 +8,17 @@ from typing import Any
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, did_you_mean, plural, quote
-from cqasm_bridge.ir.parameters import symbol
+from cqasm_bridge.ir.parameters import Angle, symbol
+from cqasm_bridge.readers.arithmetic import BadValue
 from cqasm_bridge.readers.expressions import Evaluator
 from cqasm_bridge.readers.parser import rule
 from cqasm_bridge.readers.selection import Selection
 from cqasm_bridge.readers.source import Consequence, Fault, Node, located, make_node
 
 _NAMES_OFFERED = 1000
+
+#: A register, the text that chooses from it, and what a skeleton calls its elements.
+Reference = tuple[Selection, str | None, str]
 
 
 class Names:
@@ -23,7 +27,7 @@ class Names:
     Attributes:
         history: The definitions made, in order. Equal histories give a statement equal meanings.
         failed: Names whose definition was wrong. Their uses are not reported again.
-        subscripted: What each subscript of the latest statement chose from, while that is noted.
+        parameters: The names that stand for numbers which are given later.
     """
 
     def __init__(self, evaluator: Evaluator, constants: Mapping[str, Any], text: str) -> None:
@@ -32,12 +36,12 @@ class Names:
         self.values: dict[str, Any] = dict(constants)
         self.history: list[tuple[str, Any]] = []
         self.failed: set[str] = set()
-        self.subscripted: list[Selection] | None = None
+        self.parameters: dict[str, Angle] = {}
 
     def define(self, name: str, value: Any) -> None:
         """Give a name a meaning, or a new one."""
-        if type(value) is Selection and value.subscript is not None:
-            value = value._replace(subscript=None)
+        if type(value) is Selection and value.place is not None:
+            value = value._replace(place=None)
         self.values[name] = value
         self.history.append((name, value))
 
@@ -48,19 +52,49 @@ class Names:
             if key in self.values:
                 raise CqasmError(f"the parameter {quote(name)} has a name that is taken")
             self.define(key, symbol(name))
+            self.parameters[key] = self.values[key]
 
     def is_settled(self) -> bool:
         """Tell whether using a name leaves the table as it is."""
         return True
 
-    def with_brackets(self, statement: str) -> str:
-        """Return a statement with each subscript in brackets, however the language spells it."""
-        return statement
+    def note_use(self, register: Selection, highest: int) -> None:
+        """Take note of an index, for a register whose width is not declared."""
+
+    def with_brackets(self, text: str) -> str:
+        """Return text with a subscript in parentheses put in brackets, or raise `LookupError`."""
+        return text
+
+    def reference_to(self, name: str, subscript: str | None) -> Reference | None:
+        """Return what a name means to the fast route, or None if it is no register.
+
+        Raises:
+            LookupError: Only the grammar can tell.
+        """
+        register = self.values.get(name)
+        if type(register) is Selection and (register.indexable or subscript is None):
+            return register, subscript, register.kind
+        if subscript is not None:
+            raise LookupError(name)
+        return None
 
     @rule("expression : NAME")
     def named(self, name: Node) -> Node:
+        value = self._value_of(name)
+        if type(value) is Selection:
+            return Node(self._operand(value, value), name.start, name.end)
+        is_parameter = name.value in self.parameters and value is self.parameters[name.value]
+        hole = self._evaluator.hole_at(name.start, self._parameter) if is_parameter else None
+        return make_node((value, name.start, name.end, hole))
+
+    def _parameter(self, name: str) -> Angle:
+        if self.values[name] is not self.parameters[name]:
+            raise BadValue("an alias has taken the name")
+        return self.parameters[name]
+
+    def _value_of(self, name: Node) -> Any:
         if name.value in self.values:
-            return make_node((self.values[name.value], name.start, name.end, None))
+            return self.values[name.value]
         if name.value in self.failed:
             raise Consequence("", name)
         raise Fault(f"unknown name {quote(name.value)}", name, self._hint_for(name))
@@ -79,7 +113,7 @@ class Names:
 
     @rule("expression : NAME LBRACKET indices RBRACKET")
     def indexed(self, name: Node, _: Node, entries: list[Sequence[Node]], right: Node) -> Node:
-        return self.select(self.named(name).value, name, entries, right)
+        return self.select(self._value_of(name), name, entries, right)
 
     @rule("reference : NAME", "reference : NAME LBRACKET indices RBRACKET")
     def reference(self, name: Node, *index: Any) -> Node:
@@ -100,10 +134,15 @@ class Names:
             if len(ranges) > self._most_instructions:
                 raise located(limits.refusal("instructions"), name)
         chosen = Selection(whole.kind, tuple(ranges), sum(map(len, ranges)))
-        if self.subscripted is not None:
-            chosen = chosen._replace(subscript=len(self.subscripted))
-            self.subscripted.append(whole)
-        return Node(chosen, name.start, right.end)
+        return Node(self._operand(chosen, whole), name.start, right.end)
+
+    def _operand(self, chosen: Selection, register: Selection) -> Selection:
+        """Give an operand its place, while the fast route learns the statement."""
+        lesson = self._evaluator.lesson
+        if lesson is None:
+            return chosen
+        lesson.registers.append(register)
+        return chosen._replace(place=len(lesson.registers) - 1)
 
     def _position(self, index: Node, name: Node, whole: Selection) -> int:
         position = self._evaluator.integer(index, "an index")

@@ -65,6 +65,7 @@ class Syntax:
         statement: Matches the rest of a statement, to find where to go on after a fault.
         inline_separators: The characters besides a newline that can be a SEPARATOR.
         line_comment: What opens a comment that ends with its line.
+        has_bare_numbers: Whether a gate's numbers can stand outside parentheses.
         fold_case: Whether names are read in lower case.
     """
 
@@ -74,6 +75,7 @@ class Syntax:
     statement: str
     inline_separators: str = ";"
     line_comment: str = "#"
+    has_bare_numbers: bool = False
     fold_case: bool = False
 
 

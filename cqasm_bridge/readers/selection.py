@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
@@ -12,14 +12,14 @@ class Selection(NamedTuple):
     """The flat indices that an operand names, in order.
 
     Attributes:
-        subscript: If it was written with one, that subscript's place among its statement's.
+        place: While the fast route learns a statement, the operand's place among its operands.
     """
 
     kind: str
     ranges: tuple[range, ...]
     size: int
     indexable: bool = True
-    subscript: int | None = None
+    place: int | None = None
 
     @staticmethod
     def span(kind: str, start: int, size: int = 1) -> Selection:
@@ -29,13 +29,6 @@ class Selection(NamedTuple):
     def elements(self) -> Iterator[int]:
         """Yield the indices."""
         return chain.from_iterable(self.ranges)
-
-    def refilled(self, chosen: Mapping[int, Selection]) -> Selection:
-        """Return this operand with what its subscript chooses in a like statement."""
-        if self.subscript is None or self.subscript not in chosen:
-            return self
-        other = chosen[self.subscript]
-        return Selection(self.kind, other.ranges, other.size)
 
     def meets(self, other: Selection) -> bool:
         """Tell whether two equally long selections have the same element at some position."""

@@ -61,12 +61,21 @@ def _controlled_rz(controls: int, angle: float) -> Fragment:
 
 
 def _from_qiskit(name: str, controls: int, *params: float) -> Fragment:
+    from qiskit.circuit import QuantumCircuit
     from qiskit.circuit.library import get_standard_gate_name_mapping
+    from qiskit.transpiler.passes import HighLevelSynthesis
 
     from cqasm_bridge.synthesis.qiskit_output import fragment_of
 
-    base = get_standard_gate_name_mapping()[name].base_class(*params)
-    return fragment_of(base.control(controls, annotated=False).definition)
+    gate = get_standard_gate_name_mapping()[name].base_class(*params)
+    gate = gate.control(controls, annotated=False)
+    if name != "x" or controls == 2:
+        return fragment_of(gate.definition)
+    # An X's definition grows quadratically. The transpiler knows from where another way is shorter.
+    circuit = QuantumCircuit(controls + 1)
+    circuit.append(gate, circuit.qubits)
+    synthesis = HighLevelSynthesis(qubits_initially_zero=False)
+    return fragment_of(synthesis(circuit))
 
 
 def rough_cost(fragment: Fragment) -> int:

@@ -10,7 +10,7 @@ from itertools import chain
 
 from cqasm_bridge.ir.fragment import Fragment
 from cqasm_bridge.ir.gates import AXIS_GATES, GATES
-from cqasm_bridge.ir.instruction import Instruction
+from cqasm_bridge.ir.instruction import Instruction, make_instruction
 from cqasm_bridge.ir.resolution import adjoint
 
 #: Angles that sum to less than this cancel.
@@ -93,7 +93,8 @@ class Peephole:
                 return
         placed = run.placed.get(qubit)
         if placed is None:
-            placed = run.placed[qubit] = tuple([g._replace(qubits=(qubit,)) for g in run.gates])
+            moved = [make_instruction((g.name, (qubit,), *g[2:])) for g in run.gates]
+            placed = run.placed[qubit] = tuple(moved)
         stack.append((len(self.slots), run, is_users))
         self.slots.append(placed)
 

@@ -211,6 +211,7 @@ def test_a_result():
             {"name": "keys", "size": 1},
         ],
         "counts": {"1001": 4},
+        "finished_at": result.finished_at.isoformat(),
     }
     assert [label.get_text() for label in result.plot().axes[0].get_xticklabels()] == ["1001"]
 

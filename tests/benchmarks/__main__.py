@@ -9,8 +9,13 @@ import platform
 import sys
 from importlib.metadata import version
 
+TABLES = "speed,kinds,variations,running,parameters,counts,translating,checking,noise,proofs"
 
-def main(tables="speed,kinds,parameters,counts,translating,checking,noise,proofs", word=""):
+
+def main(
+    tables=TABLES,
+    word="",
+):
     packages = ", ".join(f"{name} {version(name)}" for name in ("qiskit", "cirq-core"))
     print(f"Python {platform.python_version()} on {platform.machine()}; {packages}")
     for name in tables.split(","):

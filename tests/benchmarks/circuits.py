@@ -2,7 +2,7 @@
 
 import random
 
-from qiskit import QuantumCircuit, transpile
+from qiskit import QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit.library import quantum_volume
 from qiskit.synthesis import synth_qft_full
 
@@ -55,10 +55,37 @@ def fourier(scale=1):
     return transpile(circuit, basis_gates=["h", "rz", "cx"], optimization_level=0)
 
 
+def layers(scale=1):
+    """Layers on a few of 40 qubits, each with a measurement and a barrier on just those."""
+    rng, depth = random.Random(0), round(2500 * scale)
+    circuit = QuantumCircuit(40, depth)
+    for bit in range(depth):
+        chosen = rng.sample(range(40), rng.randrange(6, 13))
+        control, target, measured, *others = chosen
+        circuit.h(others)
+        circuit.cz(control, target)
+        circuit.measure(measured, bit)
+        circuit.barrier(sorted(chosen))
+    return circuit
+
+
+def many_registers(scale=1):
+    """H, T, CNOT and Toffoli gates across 120 registers of 2 to 6 qubits."""
+    rng = random.Random(0)
+    sizes = rng.choices(range(2, 7), k=120)
+    circuit = QuantumCircuit(*(QuantumRegister(size, f"reg{n}") for n, size in enumerate(sizes)))
+    gates = rng.choices([("h", 1), ("t", 1), ("cx", 2), ("ccx", 3)], k=round(40_000 * scale))
+    for name, arity in gates:
+        getattr(circuit, name)(*rng.sample(range(sum(sizes)), arity))
+    return circuit
+
+
 KINDS = {
     "Error correction": error_correction,
     "Reversible logic": reversible,
     "2,000 qubits": wide,
     "Quantum volume": volume,
     "QFT": fourier,
+    "Layers with barriers": layers,
+    "120 registers": many_registers,
 }

@@ -52,6 +52,7 @@ CASES = {
         lib.PauliEvolutionGate(SparseObservable("1" * 10), 0.3)
     ),
     "X with 8 controls": lambda: from_qiskit(lib.MCXGate(8)),
+    "X with 100 controls": lambda: from_qiskit(lib.MCXGate(100)),
     "Ry with 6 controls": lambda: from_qiskit(lib.RYGate(0.3).control(6, annotated=False)),
 }
 HEADINGS = ("Gate", "Our CZ", "Qiskit's CZ")

@@ -16,6 +16,7 @@ from qiskit import qasm2
 
 import cqasm_bridge as cb
 from tests.benchmarks import workloads as w
+from tests.benchmarks.circuits import volume
 from tests.benchmarks.timing import race
 from tests.benchmarks.wide import DEVICE_GATES, transpiled
 
@@ -112,10 +113,14 @@ def cross_check_memory():
     return f"{int(re.search(r'VmHWM:[^0-9]+([0-9]+)', status)[1]) * 1024 / 1e9:.2f} GB", "", ""
 
 
-def into_a_device_set():
-    program = cb.loads(both_texts(10_000)[0])
-    ours = partial(cb.dumps, program, gate_set=DEVICE_GATES)
-    return race(ours, partial(transpiled, cb.to_qiskit(program)), 10_000)
+def into_a_device_set(make=lambda: cb.to_qiskit(both_texts(10_000)[0])):
+    circuit = make()
+    ours = partial(cb.dumps, cb.from_qiskit(circuit), gate_set=DEVICE_GATES)
+    return race(ours, partial(transpiled, circuit), len(circuit))
+
+
+def with_cr():
+    return cb.to_qiskit(both_texts(10_000, weights=w.WITH_CR)[0])
 
 
 RUST, LIBQASM = "`qasm2.loads`", "libqasm"
@@ -128,6 +133,8 @@ JOBS = [
     ("Text to Cirq, 30,000 gates", "`circuit_from_qasm`", into_cirq),
     ("Cirq to text, 30,000 gates", "`cirq.qasm`", out_of_cirq),
     ("`dumps` to `X90 mX90 Y90 mY90 Rz CZ`, 10,000 gates", "`transpile`", into_a_device_set),
+    ("The same `dumps`, one gate in ten `CR`", "`transpile`", partial(into_a_device_set, with_cr)),
+    ("The same `dumps`, quantum volume", "`transpile`", partial(into_a_device_set, volume)),
     ("`loads`", LIBQASM, partial(against_libqasm, w.lines)),
     (
         "`loads`, expression, modifier or comment",

@@ -246,7 +246,7 @@ def test_the_command(tmp_path, monkeypatch):
     assert (done.exit_code, "verdict" in done.stderr, cb.load("out.cq").num_qubits) == (0, True, 9)
 
     Path("out.cq").unlink()
-    monkeypatch.setattr("cqasm_bridge.compiler.compiling.lower_gates", without_last_gate)
+    monkeypatch.setattr("cqasm_bridge.compiler.finishing.lower_gates", without_last_gate)
     done = CliRunner().invoke(main, words)
     assert (done.exit_code, Path("out.cq").exists()) == (1, False)
 

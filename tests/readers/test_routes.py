@@ -3,14 +3,16 @@
 import random
 
 import pytest
+from qiskit import qasm2
 
 import cqasm_bridge as cb
-from cqasm_bridge.readers.cqasm1.reader import Cqasm1Reader
-from cqasm_bridge.readers.cqasm3.reader import Cqasm3Reader
+from cqasm_bridge.readers.cqasm1.reader import Cqasm1Reader, read_cqasm1
+from cqasm_bridge.readers.cqasm3.reader import Cqasm3Reader, read_cqasm3
 from cqasm_bridge.readers.options import Meaning
 from cqasm_bridge.readers.parser import Parser
 from cqasm_bridge.readers.shorthand.reader import ShorthandReader
 from cqasm_bridge.readers.source import Source
+from tests.benchmarks.variations import WORKLOADS, texts
 from tests.support.mutation import WILD_INSERTS, mutated
 from tests.support.programs import random_conditional_program, random_program, v3
 from tests.support.routes import SHORTHAND_SAMPLE, V1_SAMPLE, V3_SAMPLE, outcome, read_v1, read_v3
@@ -42,8 +44,7 @@ def test_both_routes_give_the_same_program_or_error(read, seed):
 
 
 def test_the_grammar_reads_one_statement_of_each_kind(monkeypatch):
-    parsed, parse = [], Parser.read_statement
-    monkeypatch.setattr(Parser, "read_statement", lambda *args: parsed.append(1) or parse(*args))
+    parsed = count_parses(monkeypatch)
     lines = (
         f"Rx(0.{n}) q[{n % 7}] // {n}\n  CNOT q[{n % 5}], q[{5 + n % 4}]; pow({n}.5*pi/{n}).X q\n"
         for n in range(100, 600)
@@ -53,8 +54,7 @@ def test_the_grammar_reads_one_statement_of_each_kind(monkeypatch):
 
 
 def test_a_text_on_one_line_takes_the_fast_route_too(monkeypatch):
-    parsed, parse = [], Parser.read_statement
-    monkeypatch.setattr(Parser, "read_statement", lambda *args: parsed.append(1) or parse(*args))
+    parsed = count_parses(monkeypatch)
     text = "version 3; qubit[2] q; " + "".join(f"Rx({n}.5) q[{n % 2}];; " for n in range(2000))
     steps = read_v3(Source(text), fast=True).instructions
     assert [(*s.params, *s.qubits) for s in steps] == [(n + 0.5, n % 2) for n in range(2000)]
@@ -100,14 +100,18 @@ HIDDEN_SEPARATORS = {
     read_v3: (
         "version 3; qubit[2] q",
         ["X q[0]", "Rx(0.5) q[1]", "Rx(2.5*pi) q", "// 1.5; X q[0]", "/* 1.5; X q[0] */", "/*",
-         "*/", "asm(a) '''", "'''", "asm(a) '''0.5 // ;'''", "/* // */", "qubit r", "X r"],
+         "*/", "asm(a) '''", "'''", "asm(a) '''0.5 // ;'''", "/* // */", "qubit r", "X r",
+         "/*\n X q[1]\n\n*/ X q[0]", "/*\n*/ qubit s", "X /* 1.5 */ q[0]", "X\u00a0q[0]", "X\fq[0]",
+         "X q [ 0 ]", "X q[0 ,1]", "Rx(/**/-1.5) q[0]", "Rx(12/4) q[0]", "Rx(12/8) q[0]"],
         ["\n", "\n", ";", "; ", " "],
     ),
     read_v1: (
         "version 1.0\nqubits 2",
         ["x q[0]", "rx q[1], 0.5", "rx q[0], (1|2)", "# 1.5 | x q[0]", "/* 1.5 | x q[0] */", "/*",
          "*/", "{ x q[0] | rx q[1], 1.5 }", 'x q[0] @a.b("# 0.5; x q[0]")', "x q[0] \\",
-         "cond (b[0] || b[1]) x q[0]", ".loop(2)", "map q[1], r", "x r"],
+         "cond (b[0] || b[1]) x q[0]", ".loop(2)", "map q[1], r", "x r",
+         "/*\n x q[1]\n*/ x q[0]", 'print "\n/*\n"', "c-x/**/b[0], q[1]", "rx q[0], 2//*c*/3",
+         "rx q[0], 2/ 3", "map q[0], x", "x x", "x q[1-1]", "cnot r,x"],
         ["\n", "\n", ";", " | ", " "],
     ),
 }  # fmt: skip
@@ -137,7 +141,8 @@ ORDINARY = {
         "barrier q[{a}:{b}]|H q[{a}, {b}]|CZ q[{a}:{b}], q[{c}:{d}]|Rx(0.{n}) q[{a}:{b}]|"
         "b[{a}, {b}] = measure q[{b}, {c}]|CCX q[{a}], q[{b}], q[{c}]|U(0.{n}, pi, -1.{n}) q[{a}]|"
         "Rn(0.{n}, 1.0, 0.0, 0.{n}, 0.0) q[{a}]|ctrl.pow(0.{n}).X q[{a}], q[{b}]|"
-        "CRk(3) q[{a}], q[{b}]",
+        "CRk(3) q[{a}], q[{b}]|Rx({n}) q[{a}]|Rz(-{n}*pi/{n}) q[{a}]|CZ  q[ {a} ] , q [{b}]|"
+        "CZ q[{a}],q[{b}]|/* {n} */ H /* {a} */ q[{a}]|/*\n{n}\n*/ H q[{a}]",
     ),
     read_v1: (
         "version 1.0\nqubits 500",
@@ -163,15 +168,14 @@ def test_no_ordinary_statement_needs_the_grammar_twice(read, form, monkeypatch):
     lines = (form.format(n=n + 1000, a=n, b=n + 2, c=n + 5, d=n + 7) for n in range(200))
     text = "\n".join([ORDINARY[read][0], *lines])
     expected = outcome(read, text, fast=False)
-    parsed, parse = [], Parser.read_statement
-    monkeypatch.setattr(Parser, "read_statement", lambda *args: parsed.append(1) or parse(*args))
+    parsed = count_parses(monkeypatch)
     assert outcome(read, text, fast=True) == expected
     assert (type(expected), len(parsed) <= 4) == (tuple, True)
 
 
 DETOURS = {
     read_v3: ["qubit[3] r", "CZ r[{a}], q[{b}]", "X q[{a}+{b}]", "Rx(1.0/{n}) q[{a}]",
-              "wait({n}*2) q"],
+              "wait({n}*2) q", "Rx({n}/4) q[{a}]", "Rx(({n}**2)/3) q[{a}]", "CRk({n}) q[{a}], q[{b}]"],
     read_v1: ["map q[1:3], r", "map q[2], q1", "map b, q", "cz r[{a}], q{b}", "cr q[{a}], q[{b}]",
               "map b[2], f\ncond (f && !b[{b}]) x q[{c}]", "c-x b[{a}], b[{b}], q{c}",
               "map !b[{a}] ^^ b1, f\ncond (f && b[{b}]) x q0", "not breg[{a}]", "not breg([{a}])",
@@ -195,7 +199,7 @@ def test_both_routes_agree_on_like_statements_with_other_numbers(read, has_width
                 indices[rng.choice("abcd")] = rng.choice(
                     [0, 3, 6, "01", "1 ", "", "-1", "1.0", "٣"]
                 )
-            number = rng.choice([1, 1, 7, 7, 250, 0, "0.0", "5.5", "-2", "1e3", "9" * 19])
+            number = rng.choice([1, 1, 7, 7, 250, -25, 0, "0.0", "5.5", "-2", "1e3", "9" * 19])
             lines.append(rng.choice(chosen).format(n=number, **indices))
         text = "\n".join(lines)
         quick = outcome(read, text, fast=True)
@@ -211,3 +215,46 @@ def test_logic_too_deep_to_repeat_is_read_anew():
     lines = (f"cond ({' && '.join([f'b[{bit}]'] * 2000)}) x q[0]" for bit in (1, 2))
     steps = read_v1(Source("\n".join(["version 1.0", "qubits 3", *lines])), fast=True).instructions
     assert [step.condition for step in steps] == [(((bit,), 1, True),) for bit in (1, 2)]
+
+
+def count_parses(monkeypatch):
+    parsed, parse = [], Parser.read_statement
+    monkeypatch.setattr(Parser, "read_statement", lambda *args: parsed.append(1) or parse(*args))
+    return parsed
+
+
+@pytest.mark.parametrize("name", WORKLOADS)
+def test_whatever_varies_the_grammar_reads_few_statements(name, monkeypatch):
+    """Qiskit's loader gives the expected circuit, and the grammar the expected lines."""
+    ours, theirs, parameters = texts(name, 1500)
+    read = read_cqasm1 if ours.startswith("version 1") else read_cqasm3
+    slowly = read(Source(ours), Meaning(parameters=parameters), fast=False)
+    parsed = count_parses(monkeypatch)
+    program = cb.loads(ours, parameters=parameters)
+    assert (program, list(program._lines)) == (slowly, list(slowly._lines))
+    assert len(parsed) < 150
+    bound = program.bind([0.5] * len(parameters))
+    assert cb.equivalent(bound, qasm2.loads(theirs), up_to_global_phase=True)
+
+
+@pytest.mark.parametrize("read", [read_cqasm3, read_cqasm1])
+def test_both_routes_agree_on_parameters(read):
+    angles = ["t", "u", "-t", "2.5*t", "0.0*t", "t*u", "t-u", "t-t", "12*t", "sin(t)", "1/t", "w"]
+    angles += ["t/0.0", "t/2.0", "(t-u)/2", "(t-t)/2", "t**12", "12/8*t", "T"]
+    header = ORDINARY[read_v3 if read is read_cqasm3 else read_v1][0]
+    forms = ["Rx({}) q[1]", "pow({}).X q[0:1]", "wait({}) q[0]", "Rn({}, 0, 1, 1, 0) q[0]"]
+    if read is read_cqasm1:
+        forms = ["rx q[1], {}", " t q[0]", "map {}, u", "map q[1], t", "wait q[0], {}"]
+    rng, kinds = random.Random(0), set()
+
+    def with_parameters(source, fast):
+        return read(source, Meaning(parameters=("t", "u")), fast=fast)
+
+    for _ in range(600):
+        chosen = rng.sample(forms, 2)
+        lines = [rng.choice(chosen).format(rng.choice(angles)) for _ in range(4)]
+        text = "\n".join([header, *lines])
+        quick = outcome(with_parameters, text, fast=True)
+        assert quick == outcome(with_parameters, text, fast=False), text
+        kinds.add(type(quick))
+    assert kinds == {str, tuple}

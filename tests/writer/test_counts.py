@@ -3,16 +3,21 @@
 import itertools
 import math
 import random
+from itertools import product
+from math import pi
 
 import cirq
 import numpy as np
 import pytest
 import scipy.linalg
+from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford, random_unitary
 from qiskit.synthesis import two_qubit_cnot_decompose
 
 import cqasm_bridge as cb
+from cqasm_bridge.passes.lowering import lower_gates
+from cqasm_bridge.writer import parse_gate_set
 from tests.benchmarks import counts
 from tests.benchmarks.counts import holding
 from tests.benchmarks.wide import DEVICE_GATES
@@ -105,3 +110,25 @@ def test_the_users_own_gates_are_not_optimised():
     assert (
         cb.dumps(v3("H q[0]; H q[0]; CNOT q[1], q[2]"), gate_set=["H", "CZ"]).count("H q[0]") == 2
     )
+
+
+@pytest.mark.parametrize("controls", [4, 33, 100])
+def test_an_x_with_many_controls_takes_no_more_cnots_than_qiskits(controls):
+    circuit = QuantumCircuit(controls + 1)
+    circuit.mcx(list(range(controls)), controls)
+    theirs = transpile(circuit, basis_gates=["u", "cx"], optimization_level=0).count_ops()["cx"]
+    assert cb.dumps(circuit, gate_set=["U", "CNOT"]).count("CNOT") <= theirs
+
+
+@pytest.mark.parametrize(
+    ("gates", "most"), [("X90 mX90 Y90 mY90 Rz CZ", 5), ("Rx Ry Rz CZ", 3), ("X90 Rz CZ", 5)]
+)
+def test_u_and_cr_at_generic_angles(gates, most):
+    outer = [0, pi / 2, -pi / 2, pi, -pi, 3 * pi, pi / 4, 0.3, -2.9, 11.0]
+    for phi, lam in product(outer, outer):
+        circuit = QuantumCircuit(2)
+        circuit.u(-0.7, phi, lam, 1)
+        assert len(cb.loads(cb.dumps(circuit, gate_set=gates.split())).instructions) <= most
+        circuit.cp(phi + lam, 1, 0)
+        program = lower_gates(cb.from_qiskit(circuit), parse_gate_set(gates.split()))
+        assert Operator(cb.to_qiskit(program)) == Operator(circuit)

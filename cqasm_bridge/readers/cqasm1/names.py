@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from cqasm_bridge import limits
 from cqasm_bridge.readers.bit_logic import BitLogic
 from cqasm_bridge.readers.expressions import Evaluator
-from cqasm_bridge.readers.names import Names
+from cqasm_bridge.readers.names import Names, Reference
 from cqasm_bridge.readers.parser import rule
 from cqasm_bridge.readers.selection import Selection
 from cqasm_bridge.readers.source import Fault, Node, located
 
 _KINDS = {"q": "qubit", "b": "bit"}
 _OLD_OPERAND = re.compile(r"([qb])(\d++)")
-_BARE_INDEX = re.compile(r"(?<=\b[qbQB])(\d++)\b(?![ \t]*+[\[(])", re.ASCII)
 _BREG = re.compile(r"\bbreg[ \t]*+\((\d++)\)", re.ASCII | re.IGNORECASE)
 #: OpenQL's bits: those of the qubits first, and as many more as it likes.
 _BREGS = Selection.span("bit", 0, 2**63 - 1)
@@ -42,12 +41,7 @@ class Cqasm1Names(Names):
         self.used_width = self.used_bregs = 0
         self.needs_width = False
         self._registers = _UNBOUNDED
-        self._has_shadows = False
         self._has_bregs = "breg" in text.lower()
-
-    def define_parameters(self, names: Iterable[str], *, fold_case: bool = False) -> None:
-        super().define_parameters(names, fold_case=fold_case)
-        self._has_shadows = any(map(_OLD_OPERAND.fullmatch, self.values))
 
     def is_settled(self) -> bool:
         return self.declared_width is not None and not self._has_bregs
@@ -62,16 +56,38 @@ class Cqasm1Names(Names):
     def alias(self, name: str, value: Any) -> None:
         """Let a name stand for any value. One for a whole register may be indexed like it."""
         if isinstance(value, BitLogic):
-            value = BitLogic(value.condition)  # Its subscripts are those of this statement.
+            value = BitLogic(value.condition)  # Its operands are those of this statement.
         wholes = (whole for whole in _UNBOUNDED.values() if value is _STAND_INS[whole.kind])
         self.define(name, next(wholes, value))
-        self._has_shadows |= name in _KINDS or bool(_OLD_OPERAND.fullmatch(name))
 
-    def with_brackets(self, statement: str) -> str:
-        """`q3` is `q[3]`, unless an alias has taken one of those names."""
-        if self._has_bregs:  # The newline, which no statement has, tells it from `breg[3]`.
-            statement = _BREG.sub(r"breg\n[\1]", statement)
-        return statement if self._has_shadows else _BARE_INDEX.sub(r"[\1]", statement)
+    def note_use(self, register: Selection, highest: int) -> None:
+        if register is _BREGS:
+            self.used_bregs = max(self.used_bregs, highest + 1)
+        elif register is _UNBOUNDED["q"] or register is _UNBOUNDED["b"]:
+            self.used_width = max(self.used_width, highest + 1)
+
+    def with_brackets(self, text: str) -> str:
+        if not self._has_bregs:
+            return text
+        if "breg" in _BREG.sub("", text).lower():  # It may be an alias.
+            raise LookupError(text)
+        return _BREG.sub(r"breg[\1]", text)
+
+    def reference_to(self, name: str, subscript: str | None) -> Reference | None:
+        name, most = name.lower(), limits.current()
+        if name == "breg":
+            return Selection.span("bit", 0, most.bits), subscript, "breg"
+        reference: Reference | None
+        if name not in self.values and subscript is None and (old := _OLD_OPERAND.fullmatch(name)):
+            reference = self._registers[old[1]], old[2], _KINDS[old[1]]
+        else:
+            reference = super().reference_to(name, subscript)
+        if reference is None or (reference[0].size and reference[0] not in _UNBOUNDED.values()):
+            return reference
+        register, subscript, kind = reference
+        if subscript is None or not register.size:
+            raise LookupError(name)
+        return Selection.span(kind, 0, min(most.qubits, most.bits)), subscript, f"undeclared {kind}"
 
     def all_qubits(self) -> Selection:
         """Return every qubit."""
@@ -85,13 +101,13 @@ class Cqasm1Names(Names):
             index = self._evaluator.integer_literal(Node(old[2], name.start, name.end))
             register = Node(old[1], name.start, name.end)
             return self.select(self._registers[old[1]], register, [(index,)], name)
-        node = super().named(name)
-        if type(node.value) is Selection and not node.value.size:
+        value = self._value_of(name)
+        if type(value) is Selection and not value.size:
             raise Fault("nothing tells the number of qubits", name, "add the line 'qubits N'")
-        if type(node.value) is Selection and node.value in _UNBOUNDED.values():
+        if type(value) is Selection and value in _UNBOUNDED.values():
             self.needs_width = True
-            return Node(_STAND_INS[node.value.kind], name.start, name.end)
-        return node
+            return Node(_STAND_INS[value.kind], name.start, name.end)
+        return super().named(name)
 
     @rule("expression : NAME LBRACKET indices RBRACKET")
     def indexed(self, name: Node, _: Node, entries: list[Sequence[Node]], right: Node) -> Node:
@@ -108,13 +124,13 @@ class Cqasm1Names(Names):
 
     def select(self, whole: object, name: Node, entries: list[Sequence[Node]], right: Node) -> Node:
         operand = super().select(whole, name, entries, right)
-        width = max(part[-1] + 1 for part in operand.value.ranges)
+        highest = max(part[-1] for part in operand.value.ranges)
         if whole == _BREGS:
-            _require_bit(width - 1, operand)
-            self.used_bregs = max(self.used_bregs, width)
+            _require_bit(highest, operand)
+            self.used_bregs = max(self.used_bregs, highest + 1)
         elif self.declared_width is None:
-            require_width(width, operand)
-            self.used_width = max(self.used_width, width)
+            require_width(highest + 1, operand)
+            self.used_width = max(self.used_width, highest + 1)
         return operand
 
 

@@ -36,9 +36,9 @@ SYNTAX = Syntax(
     tokens=(
         ("SEPARATOR", _SEPARATOR),
         ("VERSION", r"(?i:version)[ \t\u00a0]++\d++(?:\.\d++)*+"),
-        ("CONDITIONAL", rf"[cC]-{IDENTIFIER}(?=[ \t\u00a0]++[\w(!])"),
+        ("CONDITIONAL", rf"[cC]-{IDENTIFIER}(?=[ \t\u00a0]++[\w(!]|[ \t]*+/\*)"),
         # Not keywords, so that programs can go on using them as names.
-        ("BREG", r"(?i:breg)(?=[ \t]*+\()"),
+        ("BREG", r"(?i:breg)(?=(?:[ \t]|/\*.*?\*/)*+\()"),
         ("QEC", r"(?i:qec)[ \t]++\w++"),
         ("NAME", rf"(?i:reset-averaging)|{IDENTIFIER}"),
         # Tools name subcircuits freely, so only what reads as a number is left to FLOAT.
@@ -59,5 +59,6 @@ SYNTAX = Syntax(
     precedence=PRECEDENCE,
     statement=(rf"(?:{_IGNORED}|{_STRING}|{_UNCLOSED}|,[ \t]*+\[[^\]\[]*+\]|\|\||[^\n;{{}}|])*+"),
     inline_separators=";{}|",
+    has_bare_numbers=True,
     fold_case=True,
 )

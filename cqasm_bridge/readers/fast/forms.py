@@ -1,103 +1,120 @@
-"""A statement as the grammar placed it, with holes for its subscripts and its literals."""
+"""A statement as the grammar placed it, with holes for its operands and its literals."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+from itertools import chain
+from operator import itemgetter
+from typing import Any
 
 from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.ir.conditions import NEVER, Condition, both
-from cqasm_bridge.ir.gates import GATES, has_zero_axis
-from cqasm_bridge.ir.instruction import WAIT, Instruction, Modifier, make_instruction
+from cqasm_bridge.ir.instruction import BARRIER, Instruction, make_instruction
 from cqasm_bridge.readers.arithmetic import BadValue
 from cqasm_bridge.readers.assembly import Barrier, Placement, Spread
-from cqasm_bridge.readers.bit_logic import BitValue, condition_of, on_other_bits, subscripted_in
-from cqasm_bridge.readers.fast.subscripts import chosen_by
-from cqasm_bridge.readers.formulas import Formula, Lesson
-from cqasm_bridge.readers.names import Names
-from cqasm_bridge.readers.operands import paired
+from cqasm_bridge.readers.bit_logic import BitValue, condition_of, on_other_bits, operands_in
+from cqasm_bridge.readers.fast.numbers import numbers_of
+from cqasm_bridge.readers.fast.words import WIDEST_RANGE, Operands
+from cqasm_bridge.readers.formulas import Lesson
 from cqasm_bridge.readers.selection import Selection
-from cqasm_bridge.readers.source import Fault, Node
-
-_MOST_CHECKED = 500
 
 
-class Form(NamedTuple):
+class Form:
     """All that is needed to place a like statement. Where a method gives None, the grammar judges.
 
     Attributes:
-        placement: That of the statement which was learnt.
-        registers: What a subscript chooses from, by its place. Any other must stay as it was.
-        formulas: For the exponents and then the parameters; none if the literals must stay.
-        checked: What some rows of subscripts have given, with the numbers that were learnt.
+        numbers: What its literals give. None if it has none, or serves for its own literals only.
+        registers: What each operand was chosen from.
+        is_single: Whether it stands for one instruction, on one element of each operand.
     """
 
-    placement: Placement
-    registers: Mapping[int, Selection]
-    formulas: Sequence[Formula]
-    checked: dict[tuple[str, ...], Placement]
+    def __init__(self, placement: Placement, lesson: Lesson, operands: Operands) -> None:
+        self._is_barrier = isinstance(placement, Barrier)
+        spread = placement if isinstance(placement, Spread) else Spread([Instruction(BARRIER)], [])
+        self._templates, self.numbers = spread.templates, numbers_of(spread.templates, lesson)
+        self.registers = lesson.registers
+        # An operand that is not written, such as all qubits in `skip 2`, follows the others.
+        unwritten = [operand for operand in operands_of(placement) if operand.place is None]
+        self._unwritten = tuple(tuple(operand.elements()) for operand in unwritten)
 
-    def fixed_parts(self, subscripts: Sequence[str], literals: Sequence[str]) -> tuple[str, ...]:
-        """Return those subscripts and literals of a statement for which there is no hole."""
-        fixed = [text for place, text in enumerate(subscripts) if place not in self.registers]
-        return tuple(fixed) if self.formulas else (*fixed, *literals)
+        def getter(wanted: Sequence[Selection]) -> Callable[[Operands], Operands]:
+            return _getter(
+                [
+                    len(operands) + unwritten.index(each) if each.place is None else each.place
+                    for each in wanted
+                ]
+            )
 
-    def has_holes_of(self, other: Form) -> bool:
-        """Tell whether another form of this skeleton has its holes in the same places."""
-        has_same_subscripts = self.registers.keys() == other.registers.keys()
-        return has_same_subscripts and bool(self.formulas) == bool(other.formulas)
+        tested = [*operands_in(spread.tests)]
+        self._qubits = getter(placement.qubits)
+        self._bits = getter([spread.bits] if spread.bits else [])
+        self._tested = getter(tested) if tested else None
+        self._condition = lru_cache(4096)(partial(_condition, spread.tests, tested))
+        self._shared = lru_cache(4096)(partial(_placed, self._templates[0], len(placement.qubits)))
+        name, _, params, modifiers, _, condition, _ = self._templates[0]
+        self._fields: tuple[Any, ...] = name, params, modifiers, condition
+        in_order = [each.place for each in placement.qubits] == list(range(len(operands)))
+        self._has_only_qubits = in_order and not spread.bits
+        self.is_single = placement.weight == 1 and not self._is_barrier and not unwritten
 
-    def filled(
-        self, subscripts: Sequence[str], literals: Sequence[str], names: Names
-    ) -> Placement | None:
-        """Return the placement of a statement that has this skeleton and these fixed parts."""
-        placement = self.checked.get(tuple(subscripts))
-        if placement is None:
-            placement = self._on_subscripts(subscripts, names)
-            if placement is not None and len(self.checked) < _MOST_CHECKED:
-                self.checked[tuple(subscripts)] = placement
-        if not self.formulas or not isinstance(placement, Spread):
-            return placement
-        template = with_numbers(placement.templates[0], self.formulas, literals)
-        return None if template is None else Spread([template], placement.qubits, placement.bits)
-
-    def _on_subscripts(self, subscripts: Sequence[str], names: Names) -> Placement | None:
-        learnt, chosen = self.placement, {}
-        for place, register in self.registers.items():
-            if (selection := chosen_by(subscripts[place], register, names)) is None:
+    def instruction(self, operands: Operands) -> Instruction | None:
+        """Return the instruction of a single form on other operands, with the numbers it learnt."""
+        name, params, modifiers, condition = self._fields
+        qubits: Operands = operands
+        bits: Operands = ()
+        if not self._has_only_qubits:
+            qubits, bits = self._qubits(operands), self._bits(operands)
+            if self._tested and (condition := self._condition(self._tested(operands))) is None:
                 return None
-            chosen[place] = selection
-        operands = [operand.refilled(chosen) for operand in operands_of(learnt)]
-        if isinstance(learnt, Barrier):
-            return Barrier(operands)
-        if len(operands) > 1 and not _pair_up(operands):
+        if len({*qubits}) < len(qubits):
             return None
-        templates = learnt.templates
-        if learnt.tests:
-            condition = _condition(learnt.tests, chosen)
-            if condition is None or condition == NEVER:
+        return make_instruction((name, qubits, params, modifiers, bits, condition, None))
+
+    def broadcast(self, operands: Operands, literals: tuple[str, ...]) -> list[Instruction] | None:
+        """Return the instructions of any statement that has this skeleton."""
+        columns = (*[(each,) if type(each) is int else each for each in operands], *self._unwritten)
+        qubits = self._qubits(columns)
+        if self._is_barrier:
+            row = qubits[0] if len(qubits) == 1 else tuple(chain.from_iterable(qubits))
+            if len({*row}) < len(row):
                 return None
-            templates = [template._replace(condition=condition) for template in templates]
-        return Spread(templates, operands[: len(learnt.qubits)], learnt.bits and operands[-1])
+            return [make_instruction((BARRIER, row, (), (), (), (), None))]
+        paired = qubits + self._bits(columns)
+        templates = self._templates_for(operands, literals)
+        if not templates or (len(paired) > 1 and len({*map(len, paired)}) > 1):
+            return None
+        if templates is self._templates and len(templates) == 1:
+            steps: list[Any] = [*map(self._shared, *paired)]  # Like gates are then one object.
+        else:
+            rows = zip(*paired, strict=True)
+            steps = [_placed(each, len(qubits), *row) for row in rows for each in templates]
+        return steps if all(steps) else None
+
+    def _templates_for(
+        self, operands: Operands, literals: tuple[str, ...]
+    ) -> Sequence[Instruction]:
+        templates = self._templates
+        if self.numbers:
+            if (numbers := self.numbers.given(literals)) is None:
+                return ()
+            name, _, _, _, _, condition, _ = templates[0]
+            templates = [make_instruction((name, (), *numbers, (), condition, None))]
+        if self._tested:
+            if (tested := self._condition(self._tested(operands))) is None:
+                return ()
+            templates = [template._replace(condition=tested) for template in templates]
+        return templates
 
 
-def form_of(
-    placement: Placement,
-    lesson: Lesson,
-    subscripts: Sequence[str],
-    subscripted: Sequence[Selection],
-    names: Names,
-) -> Form:
-    """Return the form of a statement that the grammar has just read."""
-    registers = {}
-    tested = subscripted_in(placement.tests) if isinstance(placement, Spread) else ()
-    operands = [*operands_of(placement), *tested]
-    for operand in operands if len(subscripted) == len(subscripts) else ():
-        if (place := operand.subscript) is not None:
-            chosen = chosen_by(subscripts[place], subscripted[place], names)
-            if chosen and chosen.ranges == operand.ranges:
-                registers[place] = subscripted[place]
-    return Form(placement, registers, _formulas(placement, lesson), {})
+def form_of(placement: Placement, lesson: Lesson, operands: Operands) -> Form | None:
+    """Return the form of a statement, if the grammar used just the operands that were cut out."""
+    tested = operands_in(placement.tests) if isinstance(placement, Spread) else ()
+    used = {operand.place for operand in (*operands_of(placement), *tested)} - {None}
+    unwritten = [each.size for each in operands_of(placement) if each.place is None]
+    if len(lesson.registers) == len(used) == len(operands) and max([0, *unwritten]) <= WIDEST_RANGE:
+        return Form(placement, lesson, operands)
+    return None
 
 
 def operands_of(placement: Placement) -> Sequence[Selection]:
@@ -107,54 +124,31 @@ def operands_of(placement: Placement) -> Sequence[Selection]:
     return placement.qubits
 
 
-def with_numbers(
-    template: Instruction, formulas: Sequence[Formula], literals: Sequence[str]
-) -> Instruction | None:
-    """Return an instruction with the numbers that other literals give."""
-    try:
-        numbers = [formula.value(literals) for formula in formulas]
-    except (BadValue, ValueError):
+def _getter(places: Sequence[int]) -> Callable[[Operands], Operands]:
+    first = places[0] if places else 0
+    if list(places) == list(range(first, first + len(places))):
+        return itemgetter(slice(first, first + len(places)))
+    return itemgetter(*places)
+
+
+def _placed(template: Instruction, width: int, *row: int) -> Instruction | None:
+    """Return an instruction on `width` qubits and then its bit, unless it has a qubit twice."""
+    name, _, params, modifiers, _, condition, _ = template
+    if width > 1 and len({*row}) < width:
         return None
-    name, qubits, _, modifiers, bits, condition, _ = template
-    if modifiers:
-        modifiers = tuple(
-            [
-                link if link.exponent is None else Modifier(link.name, numbers.pop(0))
-                for link in modifiers
-            ]
-        )
-    if has_zero_axis(name, numbers):
-        return None
-    return make_instruction((name, qubits, tuple(numbers), modifiers, bits, condition, None))
+    return make_instruction((name, row[:width], params, modifiers, row[width:], condition, None))
 
 
-def _formulas(placement: Placement, lesson: Lesson) -> list[Formula]:
-    """Return the formulas, if every literal went into a number of the gate and nowhere else."""
-    if not lesson.holes or isinstance(placement, Barrier) or len(placement.templates) > 1:
-        return []
-    (template,) = placement.templates
-    exponents = [link.exponent for link in template.modifiers if link.exponent is not None]
-    values = [value for value, _ in lesson.numbers]
-    formulas = [formula for _, formula in lesson.numbers]
-    is_plain = (template.name in GATES or template.name == WAIT) and values == [
-        *exponents,
-        *template.params,
-    ]
-    is_whole = sum(formula.holes() for formula in formulas) == len(lesson.holes)
-    return formulas if is_plain and is_whole else []
-
-
-def _pair_up(operands: Sequence[Selection]) -> bool:
-    try:
-        paired([Node(operand, 0, 0) for operand in operands], [each.kind for each in operands])
-    except Fault:
-        return False
-    return True
-
-
-def _condition(tests: Sequence[BitValue], chosen: Mapping[int, Selection]) -> Condition | None:
+def _condition(
+    tests: Sequence[BitValue], learnt: Sequence[Selection], operands: Operands
+) -> Condition | None:
+    chosen = {}
+    for old, new in zip(learnt, operands, strict=True):
+        bits = (new,) if isinstance(new, int) else new
+        chosen[old.place] = Selection("bit", tuple(range(bit, bit + 1) for bit in bits), len(bits))
     try:
         parts = [condition_of(on_other_bits(test, chosen)) for test in tests]
     except (BadValue, CqasmError):
         return None
-    return both(*filter(None, parts))
+    condition = both(*filter(None, parts))
+    return None if condition == NEVER else condition
