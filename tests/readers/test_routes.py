@@ -175,7 +175,8 @@ def test_no_ordinary_statement_needs_the_grammar_twice(read, form, monkeypatch):
 
 DETOURS = {
     read_v3: ["qubit[3] r", "CZ r[{a}], q[{b}]", "X q[{a}+{b}]", "Rx(1.0/{n}) q[{a}]",
-              "wait({n}*2) q", "Rx({n}/4) q[{a}]", "Rx(({n}**2)/3) q[{a}]", "CRk({n}) q[{a}], q[{b}]"],
+              "wait({n}*2) q", "Rx({n}/4) q[{a}]", "Rx(({n}**2)/3) q[{a}]",
+              "CRk({n}) q[{a}], q[{b}]"],
     read_v1: ["map q[1:3], r", "map q[2], q1", "map b, q", "cz r[{a}], q{b}", "cr q[{a}], q[{b}]",
               "map b[2], f\ncond (f && !b[{b}]) x q[{c}]", "c-x b[{a}], b[{b}], q{c}",
               "map !b[{a}] ^^ b1, f\ncond (f && b[{b}]) x q0", "not breg[{a}]", "not breg([{a}])",
