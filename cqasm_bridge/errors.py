@@ -61,7 +61,7 @@ class JobTimeout(CqasmError, TimeoutError):
     """A job has not ended in the time that was given. It goes on."""
 
 
-def gathered(errors: Sequence[CqasmError]) -> CqasmError:
+def combine_errors(errors: Sequence[CqasmError]) -> CqasmError:
     """Return the first of several errors, with the others in its `errors`."""
     errors[0]._later = tuple(errors[1:])
     return errors[0]

@@ -11,7 +11,7 @@ from cqasm_bridge.backends.destination import Kind, chip_destination, destinatio
 from cqasm_bridge.backends.dispatch import run_programs, submit_job
 from cqasm_bridge.backends.job import Job
 from cqasm_bridge.backends.quantum_inspire import jobs as quantum_inspire_jobs
-from cqasm_bridge.backends.request import request
+from cqasm_bridge.backends.request import prepare_runs
 from cqasm_bridge.backends.result import Result
 from cqasm_bridge.devices.calibration_file import CalibrationSource
 from cqasm_bridge.devices.device import Device
@@ -116,7 +116,7 @@ def run(
         memory=memory,
     )
     destination = destination_of(backend).calibrated(calibration)
-    programs, options = request(program, parameters, options, destination)
+    programs, options = prepare_runs(program, parameters, options, destination)
     return run_programs(programs, destination, options, executor)
 
 
@@ -143,7 +143,7 @@ def submit(
         name=name,
     )
     destination = destination_of(backend).calibrated(calibration)
-    programs, options = request(program, parameters, options, destination)
+    programs, options = prepare_runs(program, parameters, options, destination)
     return submit_job(programs, destination, options)
 
 

@@ -13,8 +13,8 @@ from qiskit_aer import AerSimulator
 
 from cqasm_bridge.backends.aer_basis import decompose_for_aer
 from cqasm_bridge.backends.aer_cost import takes_long
-from cqasm_bridge.backends.job import Job, Runner, headings_of
-from cqasm_bridge.backends.outcomes import Heading
+from cqasm_bridge.backends.job import Job, Runner, headers_of
+from cqasm_bridge.backends.outcomes import ResultHeader
 from cqasm_bridge.backends.qiskit_call import BackendCall, start_calls
 from cqasm_bridge.backends.seeds import integer_seeds
 from cqasm_bridge.backends.transpiling import keep_branch_qubits, plain_circuit
@@ -42,7 +42,7 @@ class AerRunner(Runner):
     def submit(self, programs: Sequence[Program], options: RunOptions) -> Job:
         programs = [for_ideal_simulator(program) for program in programs]
         sweeps = [Sweep(programs[0], options.sweep)] if options.sweep else as_sweeps(programs)
-        return simulate_on_aer(sweeps, headings_of(programs, "aer", options), options)
+        return simulate_on_aer(sweeps, headers_of(programs, "aer", options), options)
 
 
 class _Batch(NamedTuple):
@@ -56,7 +56,7 @@ class _Batch(NamedTuple):
 
 
 def simulate_on_aer(
-    sweeps: Sequence[Sweep], headings: Sequence[Heading], options: RunOptions
+    sweeps: Sequence[Sweep], headers: Sequence[ResultHeader], options: RunOptions
 ) -> Job:
     """Start programs that measure, and have no idle qubits.
 
@@ -78,7 +78,7 @@ def simulate_on_aer(
     passes = options.shots if any(batch.is_dynamic for batch in batches) else 1
     circuits = [batch.circuit for batch in batches for _ in range(batch.runs)]
     apart = takes_long(circuits, passes, is_noisy=False)
-    return start_calls(_simulator(), calls, headings, options, apart=apart)
+    return start_calls(_simulator(), calls, headers, options, apart=apart)
 
 
 @cache

@@ -48,12 +48,12 @@ def capabilities_of(destination: Destination) -> Capabilities:
             return replace(chip, reports_shots=listed.reports_shots)
         case Kind.IBM_DEVICE | Kind.IBM_SAMPLER:
             from cqasm_bridge.backends.ibm import RuntimeRunner
-            from cqasm_bridge.backends.ibm_limits import MOST_EXECUTIONS
+            from cqasm_bridge.backends.ibm_limits import MAX_EXECUTIONS
 
             backend = RuntimeRunner(destination).device()
             if destination.kind is Kind.IBM_DEVICE:
                 destination = replace(destination, backend=backend)
-            limit = MOST_EXECUTIONS
+            limit = MAX_EXECUTIONS
             return replace(
                 _of_qiskit(destination, backend), most_shots=limit, most_executions=limit
             )

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from cqasm_bridge.backends.job import Job, Runner, with_values
-from cqasm_bridge.backends.outcomes import Heading
+from cqasm_bridge.backends.outcomes import ResultHeader
 from cqasm_bridge.compiler.compiled import Compiled
 from cqasm_bridge.compiler.compiling import compile_programs
 from cqasm_bridge.compiler.rounding import rounds_angles, warn_of_rounding, with_rounded_angles
@@ -27,7 +27,7 @@ class ChipRun(NamedTuple):
     """One run, ready to be sent."""
 
     compiled: Compiled
-    heading: Heading
+    header: ResultHeader
 
 
 def compile_runs(programs: Sequence[Program], device: Device, options: RunOptions) -> list[ChipRun]:
@@ -38,15 +38,15 @@ def compile_runs(programs: Sequence[Program], device: Device, options: RunOption
         )
     programs = [measure_outcomes(program) for program in programs]
     compiled = compile_programs(programs, device, options)
-    headings = [
+    headers = [
         replace(
-            Heading.of(device.name, program.bit_registers, each.layout),
+            ResultHeader.of(device.name, program.bit_registers, each.layout),
             measured_qubits=measured_qubits(each.program),
             sent_text=each.text,
         )
         for program, each in zip(options.repeated(programs), compiled, strict=True)
     ]
-    runs = list(map(ChipRun, compiled, with_values(headings, options)))
+    runs = list(map(ChipRun, compiled, with_values(headers, options)))
     if options.warns_of_rounding and rounds_angles(options.calibration):
         warn_of_rounding([run.compiled.program for run in runs], device)
     return runs
@@ -70,13 +70,13 @@ class SimulatedChipRunner(Runner):
         if device.angle_step is not None and rounds_angles(calibration):
             sent = [with_rounded_angles(program, device.angle_step) for program in sent]
         name = simulation_name(device, calibration)
-        headings = [replace(run.heading, backend=name) for run in runs]
+        headers = [replace(run.header, backend=name) for run in runs]
         options = replace(options, sweep=())
         if calibration is not None:
             from cqasm_bridge.backends.noisy_chip import simulate_with_noise
 
-            return simulate_with_noise(sent, headings, device, calibration, options)
+            return simulate_with_noise(sent, headers, device, calibration, options)
         from cqasm_bridge.backends.aer_runner import simulate_on_aer
 
         sweeps = [Sweep(for_ideal_simulator(each), points) for each, points in as_sweeps(sent)]
-        return simulate_on_aer(sweeps, headings, options)
+        return simulate_on_aer(sweeps, headers, options)

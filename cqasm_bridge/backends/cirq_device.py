@@ -19,7 +19,7 @@ from cqasm_bridge.ir.program import Program
 from cqasm_bridge.passes.flips import without_inversions
 
 
-class Sampled(NamedTuple):
+class SamplerProgram(NamedTuple):
     """A circuit as a program, with the bits of each key's records and the bits to invert."""
 
     program: Program
@@ -58,7 +58,7 @@ class BackendDevice(cirq.Device):
             self._require_conditions()
         self.program_of(cirq.Circuit(operation.without_classical_controls()))
 
-    def program_of(self, circuit: cirq.AbstractCircuit) -> Sampled:
+    def program_of(self, circuit: cirq.AbstractCircuit) -> SamplerProgram:
         """Return a circuit on its physical qubits, or refuse it."""
         indices = self._indices(circuit)
         width = max(indices.values(), default=-1) + 1
@@ -75,7 +75,7 @@ class BackendDevice(cirq.Device):
                 for pair in combinations(step.qubits, 2):
                     self._require_edge(pair, named, is_wide=len(step.qubits) > 2)
         program, inverted = without_inversions(program)
-        return Sampled(program, records, inverted)
+        return SamplerProgram(program, records, inverted)
 
     def _indices(self, circuit: cirq.AbstractCircuit) -> dict[cirq.Qid, int]:
         qubits = circuit.all_qubits()

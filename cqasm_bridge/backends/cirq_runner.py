@@ -10,9 +10,9 @@ import numpy as np
 
 from cqasm_bridge.backends.cirq_shots import run_circuit
 from cqasm_bridge.backends.cirq_vendors import CONVERT_HINT, circuit_for, with_own_keys
-from cqasm_bridge.backends.job import Job, Runner, headings_of
+from cqasm_bridge.backends.job import Job, Runner, headers_of
 from cqasm_bridge.backends.local_job import local_job
-from cqasm_bridge.backends.outcomes import Heading, Outcomes
+from cqasm_bridge.backends.outcomes import Outcomes, ResultHeader
 from cqasm_bridge.backends.seeds import seed_sequences
 from cqasm_bridge.binding import bind_item
 from cqasm_bridge.cirq_interop.exporter import export_circuit
@@ -36,7 +36,9 @@ class CirqRunner(Runner):
         programs = [for_ideal_simulator(program) for program in programs]
         require_room(max(program.num_qubits for program in programs))
         # Without barriers and waits, Cirq sees that measurements are final, and samples them.
-        circuits = options.converted(programs, lambda program: _bare(export_circuit(program)))
+        circuits = options.converted(
+            programs, lambda program: _without_identities(export_circuit(program))
+        )
 
         def simulate(circuit: cirq.Circuit, seed: np.random.SeedSequence) -> list[Outcomes]:
             state = np.random.RandomState(np.random.MT19937(seed))
@@ -45,7 +47,7 @@ class CirqRunner(Runner):
 
         runs = zip(circuits, seed_sequences(options, len(circuits)), strict=True)
         tasks = [partial(simulate, circuit, seed) for circuit, seed in runs]
-        return local_job(tasks, headings_of(programs, "cirq", options), options)
+        return local_job(tasks, headers_of(programs, "cirq", options), options)
 
 
 class SamplerRunner(Runner):
@@ -78,7 +80,9 @@ class SamplerRunner(Runner):
             pairs = zip(batch, keys, strict=True)
             return [_outcomes(result, bits, options) for (result,), bits in pairs]
 
-        return local_job([sample], [Heading.of(name, bits.registers) for bits in keys], options)
+        return local_job(
+            [sample], [ResultHeader.of(name, bits.registers) for bits in keys], options
+        )
 
     def _circuit_for(self, program: Program) -> cirq.Circuit:
         if getattr(self._sampler, "noise", None) is not cirq.NO_NOISE:
@@ -117,7 +121,7 @@ def _without_global_phase(circuit: cirq.AbstractCircuit) -> cirq.AbstractCircuit
     return cirq.Circuit.from_moments(*kept, tags=circuit.tags)
 
 
-def _bare(circuit: cirq.Circuit) -> cirq.Circuit:
+def _without_identities(circuit: cirq.Circuit) -> cirq.Circuit:
     bare = circuit.map_operations(lambda op: [] if isinstance(op.gate, cirq.IdentityGate) else op)
     return cirq.Circuit.from_moments(*bare, tags=circuit.tags)
 

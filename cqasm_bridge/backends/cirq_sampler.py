@@ -15,7 +15,7 @@ import numpy as np
 
 from cqasm_bridge import limits
 from cqasm_bridge.backends.capabilities import capabilities_of
-from cqasm_bridge.backends.cirq_device import BackendDevice, Sampled
+from cqasm_bridge.backends.cirq_device import BackendDevice, SamplerProgram
 from cqasm_bridge.backends.destination import Destination
 from cqasm_bridge.backends.shot_tables import ShotTables, Table
 from cqasm_bridge.binding import bind_item, parameter_names
@@ -55,7 +55,7 @@ class BackendSampler(cirq.Sampler):
         with reported_as("the batch is malformed"):
             params_list, counts = self._normalize_batch_args(programs, params_list, counts)
             sweeps = [list(cirq.to_resolvers(params)) for params in params_list]
-        runs: list[Sampled] = []
+        runs: list[SamplerProgram] = []
         shots: list[int] = []
         for circuit, sweep, count in zip(programs, sweeps, counts, strict=True):
             runs += self._runs_of(circuit, sweep)
@@ -93,7 +93,7 @@ class BackendSampler(cirq.Sampler):
 
     def _runs_of(
         self, circuit: cirq.AbstractCircuit, sweep: Sequence[cirq.ParamResolver]
-    ) -> list[Sampled]:
+    ) -> list[SamplerProgram]:
         if not isinstance(circuit, cirq.AbstractCircuit):
             raise CqasmError(f"a Cirq sampler runs a cirq.Circuit, not {type(circuit).__name__}")
         if not circuit.has_measurements():
@@ -107,7 +107,7 @@ class BackendSampler(cirq.Sampler):
             return [self._device.program_of(bind_item(circuit, point)) for point in points]
         return [self._device.program_of(circuit)] * len(points)
 
-    def _template(self, circuit: cirq.AbstractCircuit) -> Sampled:
+    def _template(self, circuit: cirq.AbstractCircuit) -> SamplerProgram:
         """Translate a sweep before it has values, so that every point gets the same gates."""
         template = self._device.program_of(circuit)
         if self._backend.native is not None:
@@ -141,6 +141,6 @@ def _values(names: Sequence[str], resolver: cirq.ParamResolver) -> Mapping[str, 
     return checked_values(names, values)
 
 
-def _records(run: Sampled, table: Table) -> dict[str, Table]:
+def _records(run: SamplerProgram, table: Table) -> dict[str, Table]:
     table[:, run.inverted] ^= 1
     return {key: table[:, [list(bits) for bits in each]] for key, each in run.records.items()}

@@ -18,7 +18,7 @@ from cqasm_bridge.backends.ibm_limits import (
 )
 from cqasm_bridge.backends.job import Job, Runner, one_or_list, with_values
 from cqasm_bridge.backends.local_job import local_job
-from cqasm_bridge.backends.outcomes import Heading, Outcomes
+from cqasm_bridge.backends.outcomes import Outcomes, ResultHeader
 from cqasm_bridge.backends.seeds import integer_seeds
 from cqasm_bridge.backends.transpiling import (
     OUTCOME_REGISTER,
@@ -65,7 +65,7 @@ class RuntimeRunner(Runner):
         require_shots_fit(len(options.repeated(programs)), options.shots, self._sampler)
         programs = [measure_outcomes(program) for program in programs]
         backend = self.device(programs)
-        circuits, headings = transpile_programs(programs, backend, options)
+        circuits, headers = transpile_programs(programs, backend, options)
         circuits = within_gate_ranges(circuits, backend)
         if self._is_live:
             warn_of_conditionals(circuits, backend.name)
@@ -74,8 +74,8 @@ class RuntimeRunner(Runner):
             "is_list": options.is_list,
             "memory": options.memory,
         }
-        for circuit, heading in zip(circuits, with_values(headings, options), strict=True):
-            circuit.metadata = {_METADATA_KEY: wanted | heading.to_fields()}
+        for circuit, header in zip(circuits, with_values(headers, options), strict=True):
+            circuit.metadata = {_METADATA_KEY: wanted | header.to_fields()}
         seeds = integer_seeds(self._with_samplers_seed(options), len(circuits))
         sample = partial(self._sample, backend, options)
         if self._is_live:
@@ -88,10 +88,10 @@ class RuntimeRunner(Runner):
             # The session may be closed once we have returned.
             jobs = [sample([circuit], seed) for circuit, seed in runs]
             waits = [partial(_outcomes_of, job, memory=options.memory) for job in jobs]
-            return local_job(waits, headings, options)
+            return local_job(waits, headers, options)
         tasks = [partial(_simulated, sample, *run, memory=options.memory) for run in runs]
         apart = self._sampler is None and takes_long(circuits, options.shots, is_noisy=True)
-        return local_job(tasks, headings, options, apart=apart and _is_runtimes_own(backend))
+        return local_job(tasks, headers, options, apart=apart and _is_runtimes_own(backend))
 
     def _with_samplers_seed(self, options: RunOptions) -> RunOptions:
         own = self._sampler and self._sampler.options.simulator.seed_simulator
@@ -187,7 +187,7 @@ def _decode(native: Any, job_id: str) -> Any:
                 f"job {job_id} was not submitted by cqasm-bridge, so its bits are unknown"
             )
         outcomes = _outcomes(item, memory=stored.get("memory", False))
-        results.append(Heading.stored_in(stored).result(outcomes, job_id))
+        results.append(ResultHeader.stored_in(stored).result(outcomes, job_id))
         is_list = stored["is_list"]
     return one_or_list(results, is_list=is_list)
 

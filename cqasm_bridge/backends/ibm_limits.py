@@ -12,11 +12,11 @@ from qiskit.transpiler import PassManager
 from cqasm_bridge.errors import CqasmError, reported_as, warn
 
 #: The service's limit on circuits × shots. It no longer enforces a backend's `max_shots`.
-MOST_EXECUTIONS = 10_000_000
+MAX_EXECUTIONS = 10_000_000
 #: From IBM's guide "Execute dynamic circuits": the bits in one condition, and how many broadcasts
 #: of measured bits a job may make if each has one bit, and if each has sixty.
 _WIDEST_CONDITION = 32
-_MOST_OF_ONE_BIT, _MOST_OF_SIXTY_BITS = 2400, 300
+_MAX_OF_ONE_BIT, _MAX_OF_SIXTY_BITS = 2400, 300
 
 
 def require_shots_fit(runs: int, shots: int, sampler: Any) -> None:
@@ -29,9 +29,9 @@ def require_shots_fit(runs: int, shots: int, sampler: Any) -> None:
         chosen = twirling.num_randomizations, twirling.shots_per_randomization
         count, each = calculate_twirling_shots(shots, *(value or "auto" for value in chosen))
         shots = count * each
-    if runs * shots > MOST_EXECUTIONS:
+    if runs * shots > MAX_EXECUTIONS:
         raise CqasmError(
-            f"an IBM job takes at most {MOST_EXECUTIONS:,} shots over all its programs, "
+            f"an IBM job takes at most {MAX_EXECUTIONS:,} shots over all its programs, "
             f"not {runs * shots:,}" + (", which is what twirling makes them" if is_twirled else "")
         )
 
@@ -72,8 +72,8 @@ def warn_of_conditionals(circuits: Sequence[QuantumCircuit], backend: str) -> No
                 sent = {bits for bits in sent if bits.isdisjoint(written)}
     if load > 1 + 1e-9:
         faults[
-            f"so many conditions on newly measured bits (a job may have about {_MOST_OF_ONE_BIT:,} "
-            f"on one bit, or {_MOST_OF_SIXTY_BITS} on sixty)"
+            f"so many conditions on newly measured bits (a job may have about {_MAX_OF_ONE_BIT:,} "
+            f"on one bit, or {_MAX_OF_SIXTY_BITS} on sixty)"
         ] = None
     if faults:
         warn(
@@ -89,5 +89,5 @@ def _bits_read(condition: Any) -> frozenset[Clbit]:
 
 def _share_of_broadcasts(bits: int) -> float:
     """Return the share of a job's memory that one broadcast takes, between the guide's figures."""
-    one, sixty = 1 / _MOST_OF_ONE_BIT, 1 / _MOST_OF_SIXTY_BITS
+    one, sixty = 1 / _MAX_OF_ONE_BIT, 1 / _MAX_OF_SIXTY_BITS
     return one + (sixty - one) * (bits - 1) / 59

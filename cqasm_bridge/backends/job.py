@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 from numbers import Real
 from typing import Any, Protocol
 
-from cqasm_bridge.backends.outcomes import Heading, Outcomes
+from cqasm_bridge.backends.outcomes import Outcomes, ResultHeader
 from cqasm_bridge.backends.result import Result
 from cqasm_bridge.errors import CqasmError, JobTimeout, quote, reported_as
 from cqasm_bridge.ir.program import Program
@@ -84,7 +84,7 @@ class Job:
                 self._wait(timeout)
             with reported_as(f"job {self.id} gave no result"):
                 native = self._native.result()
-                return _dated(self._decode(native, self.id), self._finish_time(native))
+                return _with_finish_time(self._decode(native, self.id), self._finish_time(native))
         except KeyboardInterrupt as interrupt:
             if self._resume:
                 interrupt.add_note(f"The job goes on. Take it up with {self._resume}")
@@ -141,7 +141,7 @@ class Runner(ABC):
         """Check all programs, and only then start them, as one job."""
 
 
-def _dated(found: Result | list[Result], when: datetime | None) -> Result | list[Result]:
+def _with_finish_time(found: Result | list[Result], when: datetime | None) -> Result | list[Result]:
     if when is None:
         return found
     if isinstance(found, list):
@@ -149,12 +149,12 @@ def _dated(found: Result | list[Result], when: datetime | None) -> Result | list
     return replace(found, finished_at=when)
 
 
-def with_values(headings: Sequence[Heading], options: RunOptions) -> Sequence[Heading]:
-    """Return the heading of each run with the values that its parameters were given."""
+def with_values(headers: Sequence[ResultHeader], options: RunOptions) -> Sequence[ResultHeader]:
+    """Return the header of each run with the values that its parameters were given."""
     if not options.values:
-        return headings
-    pairs = zip(headings, options.values, strict=True)
-    return [replace(heading, parameters=dict(values)) for heading, values in pairs]
+        return headers
+    pairs = zip(headers, options.values, strict=True)
+    return [replace(header, parameters=dict(values)) for header, values in pairs]
 
 
 def one_or_list(results: list[Result], *, is_list: bool) -> Result | list[Result]:
@@ -162,17 +162,21 @@ def one_or_list(results: list[Result], *, is_list: bool) -> Result | list[Result
     return results if is_list else results[0]
 
 
-def headings_of(programs: Sequence[Program], backend: str, options: RunOptions) -> list[Heading]:
-    """Return the heading of each run on a plain simulator."""
-    return options.repeated([Heading.of(backend, program.bit_registers) for program in programs])
+def headers_of(
+    programs: Sequence[Program], backend: str, options: RunOptions
+) -> list[ResultHeader]:
+    """Return the header of each run on a plain simulator."""
+    return options.repeated(
+        [ResultHeader.of(backend, program.bit_registers) for program in programs]
+    )
 
 
-def decoder(headings: Sequence[Heading], options: RunOptions) -> Decoder:
+def decoder(headers: Sequence[ResultHeader], options: RunOptions) -> Decoder:
     """Return the decoder for a native result that lists the outcomes of each run."""
 
     def decode(found: Sequence[Outcomes], job_id: str) -> Result | list[Result]:
-        pairs = zip(with_values(headings, options), found, strict=True)
-        results = [heading.result(outcomes, job_id) for heading, outcomes in pairs]
+        pairs = zip(with_values(headers, options), found, strict=True)
+        results = [header.result(outcomes, job_id) for header, outcomes in pairs]
         return one_or_list(results, is_list=options.is_list)
 
     return decode

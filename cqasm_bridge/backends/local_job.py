@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from cqasm_bridge.backends.job import Job, decoder
-from cqasm_bridge.backends.outcomes import Heading, Outcomes
+from cqasm_bridge.backends.outcomes import Outcomes, ResultHeader
 from cqasm_bridge.backends.worker import Worker
 from cqasm_bridge.progress import StatusLine
 from cqasm_bridge.run_options import RunOptions
@@ -87,13 +87,13 @@ class LocalJob:
 
 def local_job(
     tasks: Sequence[Callable[[], Sequence[Outcomes]]],
-    headings: Sequence[Heading],
+    headers: Sequence[ResultHeader],
     options: RunOptions,
     *,
     apart: bool = False,
 ) -> Job:
     """Start tasks that each give the outcomes of some runs, and between them those of all."""
-    decode = decoder(headings, options)
+    decode = decoder(headers, options)
     return Job(
         LocalJob(tasks, apart=apart),
         lambda parts, job_id: decode([run for part in parts for run in part], job_id),

@@ -14,14 +14,14 @@ from qiskit_aer import AerSimulator
 
 from cqasm_bridge.backends.job import Job, decoder
 from cqasm_bridge.backends.local_job import LocalJob
-from cqasm_bridge.backends.outcomes import Heading, Outcomes
+from cqasm_bridge.backends.outcomes import Outcomes, ResultHeader
 from cqasm_bridge.backends.seeds import seed_sequences
 from cqasm_bridge.devices.calibration import Calibration, qubit_noise
 from cqasm_bridge.devices.device import Device
 from cqasm_bridge.errors import warn
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.noise.aer_circuits import aer_circuit
-from cqasm_bridge.noise.groups import Group, groups_of
+from cqasm_bridge.noise.groups import QubitGroup, groups_of
 from cqasm_bridge.noise.methods import Method, choose_method
 from cqasm_bridge.noise.model import failed_parts, noisy_steps
 from cqasm_bridge.run_options import RunOptions
@@ -45,7 +45,7 @@ class _Run(NamedTuple):
 
 def simulate_with_noise(
     programs: Sequence[Program],
-    headings: Sequence[Heading],
+    headers: Sequence[ResultHeader],
     device: Device,
     calibration: Calibration,
     options: RunOptions,
@@ -65,8 +65,8 @@ def simulate_with_noise(
             plan.add(group, rng)
         runs.append(_Run(range(start, len(plan.groups)), int(rng.integers(2**62))))
 
-    def outcomes(run: _Run, heading: Heading, found: Sequence[list[NDArray[Any]]]) -> Outcomes:
-        rng, measured = np.random.default_rng(run.seed), heading.measured_qubits or []
+    def outcomes(run: _Run, header: ResultHeader, found: Sequence[list[NDArray[Any]]]) -> Outcomes:
+        rng, measured = np.random.default_rng(run.seed), header.measured_qubits or []
         table = np.zeros((options.shots, len(measured)), dtype=bool)
         for place in run.places:
             bits = plan.groups[place].bits
@@ -81,8 +81,8 @@ def simulate_with_noise(
         found: list[list[NDArray[Any]]] = [[] for _ in plan.groups]
         for place, finding in (entry for part in parts for entry in part):
             found[place].append(finding)
-        each = [outcomes(run, heading, found) for run, heading in zip(runs, headings, strict=True)]
-        return decoder(headings, options)(each, job_id)
+        each = [outcomes(run, header, found) for run, header in zip(runs, headers, strict=True)]
+        return decoder(headers, options)(each, job_id)
 
     return Job(LocalJob(plan.tasks(), apart=plan.has_long_task), decode)
 
@@ -92,13 +92,13 @@ class _Plan:
 
     def __init__(self, shots: int) -> None:
         self._shots = shots
-        self.groups: list[Group] = []
+        self.groups: list[QubitGroup] = []
         self.has_long_task = False
         self._tasks: list[Callable[[], list[_Finding]]] = []
-        self._waiting: dict[int, Group] = {}
+        self._waiting: dict[int, QubitGroup] = {}
         self._waiting_seconds = 0.0
 
-    def add(self, group: Group, rng: np.random.Generator) -> None:
+    def add(self, group: QubitGroup, rng: np.random.Generator) -> None:
         place = len(self.groups)
         self.groups.append(group)
         method, seconds = choose_method(group, self._shots)
@@ -126,13 +126,15 @@ class _Plan:
         self._waiting, self._waiting_seconds = {}, 0.0
 
 
-def _probabilities(groups: dict[int, Group]) -> list[_Finding]:
+def _probabilities(groups: dict[int, QubitGroup]) -> list[_Finding]:
     circuits = [aer_circuit(group, Method.DENSITY_MATRIX) for group in groups.values()]
     result = _on_aer(circuits, Method.DENSITY_MATRIX, shots=1)
     return [(place, result.data(index)["probabilities"]) for index, place in enumerate(groups)]
 
 
-def _sampled(place: int, group: Group, method: Method, shots: int, seed: int) -> list[_Finding]:
+def _sampled(
+    place: int, group: QubitGroup, method: Method, shots: int, seed: int
+) -> list[_Finding]:
     result = _on_aer([aer_circuit(group, method)], method, shots=shots, seed_simulator=seed)
     counts = result.data(0)["counts"]
     outcomes = sorted(counts)

@@ -50,7 +50,7 @@ class Outcomes:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Heading:
+class ResultHeader:
     """All of a result that is known before the program runs. A service stores it with the job."""
 
     backend: str
@@ -63,9 +63,11 @@ class Heading:
     sent_text: str | None = None
 
     @staticmethod
-    def of(backend: str, registers: Sequence[Register], layout: Layout | None = None) -> Heading:
-        """Return the heading for a program that ran where the layout says."""
-        return Heading(
+    def of(
+        backend: str, registers: Sequence[Register], layout: Layout | None = None
+    ) -> ResultHeader:
+        """Return the header for a program that ran where the layout says."""
+        return ResultHeader(
             backend=backend,
             registers=registers,
             initial_layout=None if layout is None else layout.own_initial(),
@@ -73,9 +75,9 @@ class Heading:
         )
 
     @staticmethod
-    def stored_in(fields: Mapping[str, Any]) -> Heading:
-        """Return the heading in a job's stored fields. Those of earlier releases lack some."""
-        return Heading(
+    def stored_in(fields: Mapping[str, Any]) -> ResultHeader:
+        """Return the header in a job's stored fields. Those of earlier releases lack some."""
+        return ResultHeader(
             backend=fields["backend"],
             registers=[Register(name, size) for name, size in fields["registers"]],
             initial_layout=fields.get("initial_layout"),
@@ -85,7 +87,7 @@ class Heading:
         )
 
     def to_fields(self) -> dict[str, Any]:
-        """Return the heading as plain data."""
+        """Return the header as plain data."""
         fields = {name: value for name, value in vars(self).items() if name != "sent_text"}
         return fields | {"registers": [list(register) for register in self.registers]}
 

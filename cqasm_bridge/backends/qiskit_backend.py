@@ -18,7 +18,7 @@ from cqasm_bridge.backends.destination import Destination
 from cqasm_bridge.backends.dispatch import submit_job
 from cqasm_bridge.backends.job import Job
 from cqasm_bridge.backends.quantum_inspire.service import BRIEF_PAUSES, Service
-from cqasm_bridge.backends.request import request
+from cqasm_bridge.backends.request import prepare_runs
 from cqasm_bridge.backends.result import Result
 from cqasm_bridge.devices.target import device_target
 from cqasm_bridge.errors import CqasmError, CqasmWarning, printable, quote, warn
@@ -141,7 +141,7 @@ class DeviceBackend(BackendV2):  # type: ignore[misc]
             memory=chosen.pop("memory"),
             may_wait=True,
         )
-        programs, checked = request(circuits, None, checked, self._destination)
+        programs, checked = prepare_runs(circuits, None, checked, self._destination)
         chosen.pop("job_tags", None)  # They only label a job at IBM.
         for name, value in chosen.items():
             if value not in _HARMLESS.get(name, ()):

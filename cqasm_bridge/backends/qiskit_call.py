@@ -13,7 +13,7 @@ from qiskit.result import Result as QiskitResult
 
 from cqasm_bridge.backends.job import Job, decoder
 from cqasm_bridge.backends.local_job import local_job
-from cqasm_bridge.backends.outcomes import Heading, Outcomes
+from cqasm_bridge.backends.outcomes import Outcomes, ResultHeader
 from cqasm_bridge.errors import reported_as
 from cqasm_bridge.run_options import RunOptions
 
@@ -35,17 +35,17 @@ class BackendCall(NamedTuple):
 def start_calls(
     backend: BackendV2,
     calls: Sequence[BackendCall],
-    headings: Sequence[Heading],
+    headers: Sequence[ResultHeader],
     options: RunOptions,
     *,
     apart: bool,
 ) -> Job:
     """Return one job for the calls. With `apart`, they are made in a process that can be ended."""
-    caller = _Caller(backend, headings[0].backend, options.shots, options.memory)
+    caller = _Caller(backend, headers[0].backend, options.shots, options.memory)
     if apart or len(calls) > 1:
         tasks = [partial(caller.run, call) for call in calls]
-        return local_job(tasks, headings, options, apart=apart)
-    (call,), decode = calls, decoder(headings, options)
+        return local_job(tasks, headers, options, apart=apart)
+    (call,), decode = calls, decoder(headers, options)
     return Job(
         caller.launch(call), lambda native, job_id: decode(caller.outcomes(native, call), job_id)
     )

@@ -12,7 +12,7 @@ from qiskit_aer import AerSimulator
 
 from cqasm_bridge.backends.aer_cost import takes_long
 from cqasm_bridge.backends.job import Job, Runner
-from cqasm_bridge.backends.outcomes import Heading
+from cqasm_bridge.backends.outcomes import ResultHeader
 from cqasm_bridge.backends.qiskit_call import BackendCall, start_calls
 from cqasm_bridge.backends.seeds import integer_seeds
 from cqasm_bridge.backends.transpiling import keep_branch_qubits, transpile_programs
@@ -39,8 +39,8 @@ class BackendRunner(Runner):
             is_ideal = backend.options.noise_model is None
         _check_request(backend, len(options.repeated(programs)), options)
         programs = [measure_outcomes(program, skip_idle=is_ideal) for program in programs]
-        circuits, headings = transpile_programs(programs, model, options)
-        return _start(backend, circuits, options.repeated(programs), headings, options)
+        circuits, headers = transpile_programs(programs, model, options)
+        return _start(backend, circuits, options.repeated(programs), headers, options)
 
 
 def shot_limits(backend: BackendV2) -> tuple[int | None, bool]:
@@ -70,7 +70,7 @@ def _start(
     backend: BackendV2,
     circuits: list[QuantumCircuit],
     programs: Sequence[Program],
-    headings: Sequence[Heading],
+    headers: Sequence[ResultHeader],
     options: RunOptions,
 ) -> Job:
     is_aer = hasattr(backend.options, "enable_truncation")  # Or a backend that is built on it.
@@ -84,7 +84,7 @@ def _start(
         calls = [BackendCall([circuit], [width], seed) for circuit, width, seed in runs]
     else:
         calls = [BackendCall(circuits, widths, seeds[0])]
-    return start_calls(backend, calls, headings, options, apart=apart)
+    return start_calls(backend, calls, headers, options, apart=apart)
 
 
 def _takes_long(

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from cqasm_bridge.backends.job import Job, Runner, headings_of
+from cqasm_bridge.backends.job import Job, Runner, headers_of
 from cqasm_bridge.backends.local_job import local_job
 from cqasm_bridge.backends.outcomes import Outcomes
 from cqasm_bridge.backends.seeds import seed_sequences
@@ -36,4 +36,4 @@ class ReferenceRunner(Runner):
 
         runs = zip(bound, seed_sequences(options, len(bound)), strict=True)
         tasks = [partial(draw, program, seed) for program, seed in runs]
-        return local_job(tasks, headings_of(programs, "reference", options), options)
+        return local_job(tasks, headers_of(programs, "reference", options), options)

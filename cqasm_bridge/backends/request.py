@@ -19,7 +19,7 @@ from cqasm_bridge.passes.symbolic_gates import split_symbolic_gates
 from cqasm_bridge.run_options import RunOptions, at_point
 
 
-def request(
+def prepare_runs(
     program: Input | Sequence[Input], parameters: Any, options: RunOptions, destination: Destination
 ) -> tuple[list[Program], RunOptions]:
     """Return the programs to run, and the options with the sweep, if there is one."""

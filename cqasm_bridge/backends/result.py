@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _BAR_WIDTH = 40
-_MOST_ROWS = 64
+_MAX_ROWS = 64
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,11 +149,11 @@ class Result:
         """Return the histogram as a matplotlib figure. It needs the extra `plot`."""
         from cqasm_bridge.backends.histogram import histogram
 
-        figure: Figure = histogram(self.counts, self._title(), _MOST_ROWS // 2)
+        figure: Figure = histogram(self.counts, self._title(), _MAX_ROWS // 2)
         return figure
 
     def __str__(self) -> str:
-        shown = sorted(Counter(self.counts).most_common(_MOST_ROWS))
+        shown = sorted(Counter(self.counts).most_common(_MAX_ROWS))
         largest = max(self.counts.values(), default=1)
         rows = [
             f"{key}  {count:>{len(str(largest))}}  {count / self.shots:6.1%}  "

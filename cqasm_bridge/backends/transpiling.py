@@ -9,7 +9,7 @@ from qiskit.circuit import ClassicalRegister, Gate, QuantumCircuit
 from qiskit.providers import BackendV2
 from qiskit.transpiler import StagedPassManager, Target, generate_preset_pass_manager
 
-from cqasm_bridge.backends.outcomes import Heading
+from cqasm_bridge.backends.outcomes import ResultHeader
 from cqasm_bridge.backends.qiskit_timing import cycle_time_of, on_time_grid
 from cqasm_bridge.compiler.compiling import DEFAULT_LEVEL
 from cqasm_bridge.compiler.measurement_order import transpile_in_order
@@ -50,20 +50,20 @@ def plain_circuit(
 
 def transpile_programs(
     programs: Sequence[Program], backend: BackendV2, options: RunOptions
-) -> tuple[list[QuantumCircuit], list[Heading]]:
-    """Return, for each run of programs that measure, a circuit for the backend and a heading."""
+) -> tuple[list[QuantumCircuit], list[ResultHeader]]:
+    """Return, for each run of programs that measure, a circuit for the backend and a header."""
     target = checked_target([drop_idle_timing(program) for program in programs], backend)
-    fitter = _Fitter(backend, target, options)
-    circuits, headings = [], []
+    fitter = _BackendCompiler(backend, target, options)
+    circuits, headers = [], []
     with prefix_errors(lambda: f"cannot transpile for {backend.name}"):
         for program in programs:
             for circuit, layout in fitter.runs_of(program):
                 circuits.append(circuit)
-                heading = Heading.of(backend.name, program.bit_registers, layout)
+                header = ResultHeader.of(backend.name, program.bit_registers, layout)
                 measured = _measured_qubits(circuit) if layout else None
-                headings.append(replace(heading, measured_qubits=measured))
+                headers.append(replace(header, measured_qubits=measured))
     warn_of_shrinkage(fitter.optimised, backend.name)
-    return circuits, headings
+    return circuits, headers
 
 
 def native_gates_of(target: Target) -> NativeGates:
@@ -80,7 +80,7 @@ def native_gates_of(target: Target) -> NativeGates:
     return NativeGates(frozenset(names), coupling and frozenset(coupling.get_edges()))
 
 
-class _Fitter:
+class _BackendCompiler:
     """Fits programs to a backend: gate by gate where they name their qubits and lie on edges."""
 
     def __init__(self, backend: BackendV2, target: Target, options: RunOptions) -> None:

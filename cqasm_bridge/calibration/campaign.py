@@ -12,9 +12,9 @@ from typing import Any, TypeVar
 from cqasm_bridge.backends.destination import Destination
 from cqasm_bridge.backends.result import Result
 from cqasm_bridge.calibration.coherence import t1_experiment, t2_experiment
-from cqasm_bridge.calibration.experiment import Experiment, Findings
+from cqasm_bridge.calibration.experiment import Experiment, PartialCalibration
 from cqasm_bridge.calibration.gate_errors import edge_experiments, qubit_experiment
-from cqasm_bridge.calibration.jobs import Jobs
+from cqasm_bridge.calibration.jobs import JobGroup
 from cqasm_bridge.calibration.readout import readout_experiment
 from cqasm_bridge.calibration.rotations import rounding_experiment, sign_experiment
 from cqasm_bridge.devices.calibration import Calibration, EdgeFigures, QubitFigures
@@ -33,14 +33,14 @@ def measure_chip(destination: Destination, qubits: object, options: RunOptions) 
     if device is None:
         raise CqasmError("only a cQASM device can be calibrated, such as 'qi:Tuna-17'")
     chosen = _checked_qubits(qubits, device)
-    findings = Findings({qubit: QubitFigures() for qubit in chosen})
+    findings = PartialCalibration({qubit: QubitFigures() for qubit in chosen})
     experiments = _experiments(device, chosen, findings)
     programs = [program for experiment in experiments for program in experiment.programs]
     label = printable(f"calibrating {device.name}")
     _log.warning(
         "%s takes %s of %s", label, plural(len(programs), "job"), plural(options.shots, "shot")
     )
-    jobs = Jobs(programs, destination, options)
+    jobs = JobGroup(programs, destination, options)
     try:
         jobs.run(label)
     except KeyboardInterrupt as interrupt:
@@ -71,7 +71,9 @@ def _checked_qubits(qubits: object, device: Device) -> list[int]:
     return sorted({whole_number("each of qubits", q, 0, device.num_qubits - 1) for q in listed})
 
 
-def _experiments(device: Device, qubits: Sequence[int], findings: Findings) -> list[Experiment]:
+def _experiments(
+    device: Device, qubits: Sequence[int], findings: PartialCalibration
+) -> list[Experiment]:
     """Return them in the order in which each analysis needs the others."""
     experiments = [readout_experiment(device, qubits), qubit_experiment(device, qubits)]
     if device.cycle_time is not None and has_statement(device, WAIT):
@@ -91,7 +93,7 @@ def _experiments(device: Device, qubits: Sequence[int], findings: Findings) -> l
 def _analysed(
     experiments: Sequence[Experiment],
     results: Mapping[int, Result],
-    findings: Findings,
+    findings: PartialCalibration,
     device: Device,
 ) -> tuple[Calibration, list[str]]:
     """Return the calibration, and the names of the experiments that lack a result."""

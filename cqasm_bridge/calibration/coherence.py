@@ -6,8 +6,14 @@ import math
 from collections.abc import Sequence
 
 from cqasm_bridge.backends.result import Result
-from cqasm_bridge.calibration.decay import SIGNIFICANT, contrast, decay_rate, without
-from cqasm_bridge.calibration.experiment import Estimate, Experiment, Findings, on_each, pulses_on
+from cqasm_bridge.calibration.decay import SIGNIFICANT, contrast, decay_rate, divided_by_loss
+from cqasm_bridge.calibration.experiment import (
+    Estimate,
+    Experiment,
+    PartialCalibration,
+    in_parallel,
+    pulses_on,
+)
 from cqasm_bridge.devices.device import Device
 from cqasm_bridge.ir.instruction import WAIT, Instruction
 
@@ -18,12 +24,14 @@ _DELAYS = (1.5e-6, 8e-6, 40e-6)
 def t1_experiment(device: Device, qubits: Sequence[int], cycle_time: float) -> Experiment:
     """Excite every qubit, and wait."""
     waits = [math.ceil(delay / cycle_time) for delay in _DELAYS]
-    programs = [on_each([Instruction("X"), _wait(n)], qubits, device) for n in waits]
+    programs = [in_parallel([Instruction("X"), _wait(n)], qubits, device) for n in waits]
 
-    def analyse(results: Sequence[Result], findings: Findings) -> None:
+    def analyse(results: Sequence[Result], findings: PartialCalibration) -> None:
         for qubit in findings.readable():
             left = 1 - (findings.qubits[qubit].gate_error or 0.0)
-            signals = [without(findings.probability(each, [qubit], 1), left) for each in results]
+            signals = [
+                divided_by_loss(findings.probability(each, [qubit], 1), left) for each in results
+            ]
             if time := _time("T1", qubit, [n * cycle_time for n in waits], signals, findings):
                 findings.record(qubit, t1=time)
 
@@ -35,15 +43,16 @@ def t2_experiment(device: Device, qubits: Sequence[int], cycle_time: float) -> E
     halves = [math.ceil(delay / 2 / cycle_time) for delay in _DELAYS]
     quarter, half = Instruction("Y90"), Instruction("Y")
     programs = [
-        on_each([quarter, _wait(n), half, _wait(n), quarter], qubits, device) for n in halves
+        in_parallel([quarter, _wait(n), half, _wait(n), quarter], qubits, device) for n in halves
     ]
 
-    def analyse(results: Sequence[Result], findings: Findings) -> None:
+    def analyse(results: Sequence[Result], findings: PartialCalibration) -> None:
         for qubit in findings.readable():
             known = findings.qubits[qubit]
             left = (1 - 2 * (known.gate_error or 0.0)) ** pulses_on(programs[0], qubit)
             signals = [
-                without(contrast(findings.probability(r, [qubit], 0)), left) for r in results
+                divided_by_loss(contrast(findings.probability(r, [qubit], 0)), left)
+                for r in results
             ]
             if time := _time("T2", qubit, [2 * n * cycle_time for n in halves], signals, findings):
                 findings.record(qubit, t2=time)
@@ -56,7 +65,11 @@ def _wait(cycles: int) -> Instruction:
 
 
 def _time(
-    name: str, qubit: int, delays: Sequence[float], signals: Sequence[Estimate], findings: Findings
+    name: str,
+    qubit: int,
+    delays: Sequence[float],
+    signals: Sequence[Estimate],
+    findings: PartialCalibration,
 ) -> float | None:
     rate = decay_rate(delays, signals)
     if rate is None:

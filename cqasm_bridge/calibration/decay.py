@@ -44,7 +44,7 @@ def contrast(probability: Estimate, width: int = 1) -> Estimate:
     return Estimate((probability.value - chance) / (1 - chance), probability.error / (1 - chance))
 
 
-def without(signal: Estimate, factor: float) -> Estimate:
+def divided_by_loss(signal: Estimate, factor: float) -> Estimate:
     """Return a signal as it would be without a loss whose cause is known."""
     factor = max(factor, 1e-6)
     return Estimate(signal.value / factor, signal.error / factor)

@@ -30,7 +30,7 @@ class Estimate(NamedTuple):
 
 
 @dataclass
-class Findings:
+class PartialCalibration:
     """What the experiments have found so far. Each may rest on those before it.
 
     Attributes:
@@ -76,7 +76,7 @@ class Experiment(NamedTuple):
 
     name: str
     programs: Sequence[Program]
-    analyse: Callable[[Sequence[Result], Findings], None]
+    analyse: Callable[[Sequence[Result], PartialCalibration], None]
 
 
 def program_of(steps: Iterable[Instruction], qubits: Iterable[int], device: Device) -> Program:
@@ -87,7 +87,7 @@ def program_of(steps: Iterable[Instruction], qubits: Iterable[int], device: Devi
     return translate(program, NativeGates.of(device))
 
 
-def on_each(steps: Sequence[Instruction], qubits: Sequence[int], device: Device) -> Program:
+def in_parallel(steps: Sequence[Instruction], qubits: Sequence[int], device: Device) -> Program:
     """Return a program that does the same on each qubit, all at once."""
     placed = (step._replace(qubits=(qubit,)) for step in steps for qubit in qubits)
     return program_of(placed, qubits, device)

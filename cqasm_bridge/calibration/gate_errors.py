@@ -6,11 +6,11 @@ import math
 from collections.abc import Sequence
 
 from cqasm_bridge.backends.result import Result
-from cqasm_bridge.calibration.decay import contrast, decay_rate, without
+from cqasm_bridge.calibration.decay import contrast, decay_rate, divided_by_loss
 from cqasm_bridge.calibration.experiment import (
     Experiment,
-    Findings,
-    on_each,
+    PartialCalibration,
+    in_parallel,
     program_of,
     pulses_on,
 )
@@ -26,9 +26,9 @@ _QUBIT_LENGTHS, _EDGE_LENGTHS = (24, 400), (8, 48)
 def qubit_experiment(device: Device, qubits: Sequence[int]) -> Experiment:
     """Play random pulses on every qubit."""
     sequences = [random_sequence(1, length) for length in _QUBIT_LENGTHS]
-    programs = [on_each(sequence.steps, qubits, device) for sequence in sequences]
+    programs = [in_parallel(sequence.steps, qubits, device) for sequence in sequences]
 
-    def analyse(results: Sequence[Result], findings: Findings) -> None:
+    def analyse(results: Sequence[Result], findings: PartialCalibration) -> None:
         for qubit in findings.readable():
             pairs = zip(results, sequences, strict=True)
             signals = [contrast(findings.probability(r, [qubit], s.outcome)) for r, s in pairs]
@@ -61,13 +61,13 @@ def _edge_experiment(device: Device, edges: Sequence[Edge]) -> Experiment:
         )
         programs.append(program_of(steps, sorted(q for edge in edges for q in edge), device))
 
-    def analyse(results: Sequence[Result], findings: Findings) -> None:
+    def analyse(results: Sequence[Result], findings: PartialCalibration) -> None:
         for edge in edges:
             if not set(edge) <= set(findings.readable()):
                 findings.fail(edge, "a qubit of it cannot be read")
                 continue
             signals = [
-                without(
+                divided_by_loss(
                     contrast(findings.probability(result, edge, sequence.outcome), 2),
                     _left_by_pulses(program, edge, findings),
                 )
@@ -83,7 +83,7 @@ def _edge_experiment(device: Device, edges: Sequence[Edge]) -> Experiment:
     return Experiment(f"the gate errors of the edges {names}", programs, analyse)
 
 
-def _left_by_pulses(program: Program, edge: Edge, findings: Findings) -> float:
+def _left_by_pulses(program: Program, edge: Edge, findings: PartialCalibration) -> float:
     """A qubit's error of e takes 2e from 12 of the 15 Paulis that a pair's state is made of."""
     errors = {qubit: findings.qubits[qubit].gate_error or 0.0 for qubit in edge}
     return math.prod((1 - 1.6 * e) ** pulses_on(program, qubit) for qubit, e in errors.items())

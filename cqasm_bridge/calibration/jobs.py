@@ -9,7 +9,7 @@ from dataclasses import replace
 from cqasm_bridge.backends.destination import Destination
 from cqasm_bridge.backends.dispatch import submit_job
 from cqasm_bridge.backends.job import Job
-from cqasm_bridge.backends.quantum_inspire.jobs import each_job
+from cqasm_bridge.backends.quantum_inspire.jobs import split_job_id
 from cqasm_bridge.backends.result import Result
 from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.ir.program import Program
@@ -17,10 +17,10 @@ from cqasm_bridge.progress import StatusLine
 from cqasm_bridge.run_options import RunOptions
 
 #: A batch of the service holds five jobs, and a user may have three in its queue.
-_BATCH, _MOST_QUEUED = 5, 15
+_BATCH, _MAX_QUEUED = 5, 15
 
 
-class Jobs:
+class JobGroup:
     """A job for each program.
 
     Attributes:
@@ -41,13 +41,13 @@ class Jobs:
         size = _BATCH if self._destination.is_live else 1
         with StatusLine(label) as line:
             for start in range(0, len(self._programs), size):
-                self._wait_until(start + size - (_MOST_QUEUED if size > 1 else 1), line)
+                self._wait_until(start + size - (_MAX_QUEUED if size > 1 else 1), line)
                 options = replace(self._options, first_index=start)
                 try:
                     job = submit_job(
                         self._programs[start : start + size], self._destination, options
                     )
-                    self._jobs += each_job(job.id) if self._destination.is_live else [job]
+                    self._jobs += split_job_id(job.id) if self._destination.is_live else [job]
                 except CqasmError as error:
                     self.errors.append(error.message)
                     break

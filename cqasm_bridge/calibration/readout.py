@@ -6,7 +6,12 @@ import math
 from collections.abc import Sequence
 
 from cqasm_bridge.backends.result import Result
-from cqasm_bridge.calibration.experiment import Experiment, Findings, frequencies, on_each
+from cqasm_bridge.calibration.experiment import (
+    Experiment,
+    PartialCalibration,
+    frequencies,
+    in_parallel,
+)
 from cqasm_bridge.devices.device import Device
 from cqasm_bridge.ir.instruction import Instruction
 
@@ -17,7 +22,7 @@ _LEAST_CONTRAST = 0.2
 def readout_experiment(device: Device, qubits: Sequence[int]) -> Experiment:
     """Measure every qubit at 0, and after an X."""
 
-    def analyse(results: Sequence[Result], findings: Findings) -> None:
+    def analyse(results: Sequence[Result], findings: PartialCalibration) -> None:
         at_0, at_1 = results
         for qubit in qubits:
             high, low = frequencies(at_0, [qubit])[1], frequencies(at_1, [qubit])[0]
@@ -26,5 +31,5 @@ def readout_experiment(device: Device, qubits: Sequence[int]) -> Experiment:
             else:
                 findings.record(qubit, readout_error=(float(high), float(low)))
 
-    programs = [on_each(steps, qubits, device) for steps in ([], [Instruction("X")])]
+    programs = [in_parallel(steps, qubits, device) for steps in ([], [Instruction("X")])]
     return Experiment("readout", programs, analyse)

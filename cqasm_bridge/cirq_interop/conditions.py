@@ -22,18 +22,18 @@ from cqasm_bridge.ir.conditions import (
     ParityTest,
     RangeTest,
     Test,
-    both,
-    differing,
-    either,
+    conjunction,
+    disjunction,
+    exclusive_or,
+    from_truth_table,
     matching,
     negation,
-    tabulated,
 )
 
 _CONNECTIVES: dict[object, Callable[..., Condition]] = {
-    sympy.And: both,
-    sympy.Or: either,
-    sympy.Xor: differing,
+    sympy.And: conjunction,
+    sympy.Or: disjunction,
+    sympy.Xor: exclusive_or,
     sympy.Not: negation,
 }
 
@@ -132,9 +132,9 @@ def from_cirq_condition(control: cirq.Condition, records: Records) -> Condition:
     read = _slots_read(control, records)
     if type(control) is cirq.SympyCondition:
         with suppress(_Unfamiliar):
-            return either(*_number(control.expr, {str(key): read[key] for key in read}))
+            return disjunction(*_number(control.expr, {str(key): read[key] for key in read}))
     slots_in_order = [slot for key_slots in read.values() for slot in key_slots]
-    return tabulated(slots_in_order, lambda digits: _resolves(control, read, digits))
+    return from_truth_table(slots_in_order, lambda digits: _resolves(control, read, digits))
 
 
 class _Unfamiliar(Exception):
@@ -151,12 +151,12 @@ def _number(node: sympy.Basic, slots: Mapping[str, range]) -> Number:
         return number_of_value(int(node))
     if isinstance(node, sympy.Mod) and node.args[1] == 2:
         terms = sympy.Add.make_args(node.args[0])
-        return [differing(*(digit for term in terms for digit in _number(term, slots)[:1]))]
+        return [exclusive_or(*(digit for term in terms for digit in _number(term, slots)[:1]))]
     parts = [_number(argument, slots) for argument in node.args]
     if isinstance(node, sympy.Rel):
         return [comparison(node.rel_op, *parts)]
     if type(node) in _CONNECTIVES:
-        return [_CONNECTIVES[type(node)](*(either(*part) for part in parts))]
+        return [_CONNECTIVES[type(node)](*(disjunction(*part) for part in parts))]
     is_weighted = isinstance(node, sympy.Mul) and len(parts) == 2 and node.args[0].is_Integer
     if is_weighted and int(node.args[0]).bit_count() == 1:
         return [*parts[0][:-1], *parts[1]]
@@ -165,7 +165,7 @@ def _number(node: sympy.Basic, slots: Mapping[str, range]) -> Number:
             [d for d in column if d != NEVER] for column in zip_longest(*parts, fillvalue=NEVER)
         ]
         if all(len(column) < 2 for column in columns):  # Nothing is carried.
-            return [either(*column) for column in columns]
+            return [disjunction(*column) for column in columns]
     raise _Unfamiliar
 
 

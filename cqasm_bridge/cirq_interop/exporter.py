@@ -14,7 +14,7 @@ from cqasm_bridge.cirq_interop import tags
 from cqasm_bridge.cirq_interop.conditions import KeyPlace, to_cirq_conditions
 from cqasm_bridge.cirq_interop.gates import ROTATIONS, gate_for, interaction_gate, reduce_angle
 from cqasm_bridge.cirq_interop.global_phase import SymbolicPhase
-from cqasm_bridge.cirq_interop.naming import Naming, naming_like, own_naming
+from cqasm_bridge.cirq_interop.naming import QubitsAndKeys, naming_like, own_naming
 from cqasm_bridge.cirq_interop.numbering import registers_holding
 from cqasm_bridge.errors import CqasmError, require_choice
 from cqasm_bridge.ir.conditions import bits_of
@@ -58,7 +58,7 @@ def export_circuit(
 class _Exporter:
     """Puts each operation in the earliest moment that its qubits, bits and keys allow."""
 
-    def __init__(self, naming: Naming, cycle_time: float | None):
+    def __init__(self, naming: QubitsAndKeys, cycle_time: float | None):
         self._program = program = naming.program
         self._naming, self._qubits, self._places = naming, naming.qubits, naming.places
         self._cycle_time = cycle_time

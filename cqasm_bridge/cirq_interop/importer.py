@@ -38,7 +38,7 @@ from cqasm_bridge.cirq_interop.symbolic_gates import (
     qasm_u,
 )
 from cqasm_bridge.errors import CqasmError, prefix_errors, quote
-from cqasm_bridge.ir.conditions import both
+from cqasm_bridge.ir.conditions import conjunction
 from cqasm_bridge.ir.durations import Seconds, length_of
 from cqasm_bridge.ir.fragment import UNMOVED, Fragment, exactly_unitary
 from cqasm_bridge.ir.gates import AXIS_GATES
@@ -152,7 +152,7 @@ class _Importer:
             tests = (
                 from_cirq_condition(test, self.records) for test in operation.classical_controls
             )
-            conditional, condition = Fragment(), both(*tests)
+            conditional, condition = Fragment(), conjunction(*tests)
             body = self._fragment(operation.without_classical_controls())
             conditional.include(body, own, UNMOVED, condition)
             return conditional

@@ -21,7 +21,7 @@ from cqasm_bridge.passes.joint_measurements import (
 )
 
 
-class Naming(NamedTuple):
+class QubitsAndKeys(NamedTuple):
     """What a circuit calls things.
 
     Attributes:
@@ -38,7 +38,7 @@ class Naming(NamedTuple):
     tags: Sequence[Hashable] | None = None
 
 
-def own_naming(program: Program, qubits: Iterable[cirq.Qid] | None, keys: str) -> Naming:
+def own_naming(program: Program, qubits: Iterable[cirq.Qid] | None, keys: str) -> QubitsAndKeys:
     """Name keys after bits, or for `keys="registers"` after each register that is one record."""
     program, whole = gather_registers(program) if keys == "registers" else (program, [])
     places = [
@@ -47,10 +47,10 @@ def own_naming(program: Program, qubits: Iterable[cirq.Qid] | None, keys: str) -
         for index in range(size)
     ]
     chosen = _checked_qubits(qubits, program.num_qubits)
-    return Naming(program, chosen, places, chosen)
+    return QubitsAndKeys(program, chosen, places, chosen)
 
 
-def naming_like(program: Program, original: cirq.AbstractCircuit) -> Naming:
+def naming_like(program: Program, original: cirq.AbstractCircuit) -> QubitsAndKeys:
     """Take the qubits and the keys of the circuit that the program was made from."""
     if not isinstance(original, cirq.AbstractCircuit):
         raise CqasmError(f"like must be a cirq.Circuit, not {type(original).__name__}")
@@ -76,7 +76,7 @@ def naming_like(program: Program, original: cirq.AbstractCircuit) -> Naming:
         for record, bits in enumerate(records):
             for position, bit in enumerate(bits):
                 places[bit] = KeyPlace(key, position, len(bits), record)
-    return Naming(gathered, qubits, places, indices.keys(), original.tags)
+    return QubitsAndKeys(gathered, qubits, places, indices.keys(), original.tags)
 
 
 def _joint_measurements(program: Program, keys: KeyBits) -> list[JointMeasurement]:

@@ -18,7 +18,7 @@ from cqasm_bridge.devices.catalogue import DESCRIBED_ON, built_in
 from cqasm_bridge.devices.device import undirected_edges
 from cqasm_bridge.errors import printable
 from cqasm_bridge.readers.dispatch import read_cqasm
-from cqasm_bridge.verify.checks import allowing_presets, check_pair
+from cqasm_bridge.verify.checks import allowing_preset_bits, check_pair
 from cqasm_bridge.verify.numbering import layout_in
 from cqasm_bridge.verify.options import Options
 
@@ -64,7 +64,7 @@ def compile_command(
         )
         # The program of a transpiled circuit is on its physical qubits, and that was compiled.
         before = program if layout_in(original) else original
-        require_match(check_pair(before, written, allowing_presets(chosen, program)))
+        require_match(check_pair(before, written, allowing_preset_bits(chosen, program)))
     write_output(output, compiled.text.encode())
 
 

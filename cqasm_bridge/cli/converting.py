@@ -17,7 +17,7 @@ from cqasm_bridge.cli.output import check_plot, require_match, save_picture, wri
 from cqasm_bridge.formats import dispatch as formats
 from cqasm_bridge.inputs import Loaded
 from cqasm_bridge.ir.program import Program
-from cqasm_bridge.verify.checks import allowing_presets, check_pair
+from cqasm_bridge.verify.checks import allowing_preset_bits, check_pair
 from cqasm_bridge.verify.options import Options
 from cqasm_bridge.verify.report import Report
 from cqasm_bridge.writer import keeps_phase, parse_gate_set
@@ -113,7 +113,7 @@ def _read_back(
         follow_formulas=source.options.evolution == "formula",
     )
     written = formats.read_any(content, "<output>", formats.ReadOptions())
-    return check_pair(original, written, allowing_presets(chosen, program))
+    return check_pair(original, written, allowing_preset_bits(chosen, program))
 
 
 @click.command()

@@ -11,7 +11,7 @@ import click
 from cqasm_bridge.api import running
 from cqasm_bridge.backends.destination import CHIPS, destination_of
 from cqasm_bridge.backends.dispatch import run_programs
-from cqasm_bridge.backends.request import request
+from cqasm_bridge.backends.request import prepare_runs
 from cqasm_bridge.backends.result import Result
 from cqasm_bridge.cli import options
 from cqasm_bridge.cli.console import show
@@ -66,7 +66,7 @@ def run(
     destination = destination_of(options.backend_argument(backend)).calibrated(calibration)
     if settings["defer_conditions"] and destination.kind not in CHIPS:
         raise click.UsageError("--defer-conditions is for cQASM devices, such as tuna-17.")
-    programs, chosen = request([program], None, checked_run_options(**settings), destination)
+    programs, chosen = prepare_runs([program], None, checked_run_options(**settings), destination)
     chosen = replace(
         chosen, is_list=False, values=[source.options.values] if source.options.values else ()
     )

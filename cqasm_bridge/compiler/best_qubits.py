@@ -10,10 +10,10 @@ from cqasm_bridge.compiler.placement import on_physical_qubits
 from cqasm_bridge.devices.calibration import Calibration, has_failed
 from cqasm_bridge.devices.device import Device, undirected_edges
 from cqasm_bridge.ir.placed import Placed
-from cqasm_bridge.noise.success import Demands
+from cqasm_bridge.noise.success import QubitUsage
 
 #: The search gives the best that it has found once it has tried this many qubits.
-_MOST_TRIALS = 50_000
+_MAX_TRIALS = 50_000
 
 
 def most_successful(
@@ -23,7 +23,7 @@ def most_successful(
     costs: dict[object, tuple[float, Placed]] = {}
     for placed in candidates:
         if placed.program not in costs:
-            demands = Demands(placed.program, device, calibration)
+            demands = QubitUsage(placed.program, device, calibration)
             search = _Search(demands, device)
             places = search.best_places() if may_move else {}
             costs[placed.program] = search.cost, _moved(placed, places, device.num_qubits)
@@ -43,7 +43,7 @@ def without_failed_edges(device: Device, calibration: Calibration) -> Device:
 class _Search:
     """Branch and bound, over the ways to put the pairs that interact on edges."""
 
-    def __init__(self, demands: Demands, device: Device) -> None:
+    def __init__(self, demands: QubitUsage, device: Device) -> None:
         self.cost = demands.cost()
         self._best = {qubit: qubit for qubit in demands.qubits}
         self._demands, self._trials = demands, 0
@@ -83,7 +83,7 @@ class _Search:
         for added, place in sorted(self._options(qubit, places)):
             self._trials += 1
             is_promising = cost + added + self._least_left[depth] < self.cost - 1e-12
-            if is_promising and self._trials < _MOST_TRIALS:
+            if is_promising and self._trials < _MAX_TRIALS:
                 self._extend(places | {qubit: place}, cost + added)
 
     def _options(self, qubit: int, places: dict[int, int]) -> list[tuple[float, int]]:
@@ -96,7 +96,7 @@ class _Search:
         return options
 
 
-def _connected_first(demands: Demands) -> list[int]:
+def _connected_first(demands: QubitUsage) -> list[int]:
     """Order the qubits so that each interacts with earlier ones, which leaves it few places."""
     order: list[int] = []
     left = sorted(demands.qubits)

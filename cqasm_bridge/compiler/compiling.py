@@ -140,7 +140,7 @@ def _placements(
             if options.sweep:
                 physical = translate(physical, native)
             return [Placed(physical, unmoved)], 0
-        if device.edges and layout is None and _guides(options.calibration):
+        if device.edges and layout is None and _guides_placement(options.calibration):
             stays = False
         elif device.edges:  # The transpiler's own gates for a wider one may need routing.
             stays = stays and all(
@@ -174,7 +174,7 @@ def _placements(
     return [routed(program)], level
 
 
-def _guides(calibration: Calibration | None) -> TypeGuard[Calibration]:
+def _guides_placement(calibration: Calibration | None) -> TypeGuard[Calibration]:
     return calibration is not None and not isinstance(calibration, TypicalCalibration)
 
 
@@ -191,7 +191,7 @@ def _routed(
     from cqasm_bridge.compiler.routing import route  # Loads Qiskit.
 
     calibration, seed = options.calibration, options.placement_seed
-    if not _guides(calibration):
+    if not _guides_placement(calibration):
         return route(program, device, level, layout, seed, stays=stays)
     choose = partial(
         most_successful, device=device, calibration=calibration, may_move=layout is None

@@ -22,10 +22,12 @@ def along_edges(program: Program, native: NativeGates) -> Program:
     edges = native.edges or frozenset()
     if all(edge[::-1] in edges for edge in edges):
         return program
-    return rewrite(program, lambda _, step: turned(step, native) if step.name in GATES else [step])
+    return rewrite(
+        program, lambda _, step: oriented(step, native) if step.name in GATES else [step]
+    )
 
 
-def turned(gate: Instruction, native: NativeGates) -> list[Instruction]:
+def oriented(gate: Instruction, native: NativeGates) -> list[Instruction]:
     """Return a gate of the device, or CNOT, CZ or SWAP, as gates that run along their edge."""
     reverse = gate.qubits[::-1]
     is_reversed = gate.name not in native.names and _lowers_in_reverse(native.names)
@@ -37,7 +39,7 @@ def turned(gate: Instruction, native: NativeGates) -> list[Instruction]:
         frame = [Instruction("H", (qubit,)) for qubit in gate.qubits]
         return [*frame, gate._replace(qubits=reverse), *frame]
     steps = lowered([gate], frozenset({"CNOT", "U"}))
-    return [piece for step in steps for piece in turned(step, native)]
+    return [piece for step in steps for piece in oriented(step, native)]
 
 
 @lru_cache(maxsize=32)

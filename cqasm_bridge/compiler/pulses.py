@@ -27,7 +27,7 @@ _QUARTER_TURNS = {
 }
 
 
-class Pulses:
+class PulseTranslator:
     """Spells one-qubit gates. An angle may be unbound, and then no value of it changes a gate."""
 
     def __init__(self, names: frozenset[str]) -> None:

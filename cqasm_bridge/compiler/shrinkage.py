@@ -10,7 +10,7 @@ from cqasm_bridge.ir.gates import GATES
 from cqasm_bridge.ir.interactions import INTERACTIONS
 from cqasm_bridge.ir.program import Program
 
-_FEWEST_GATES, _SMALLEST_SHARE = 20, 0.1
+_MIN_GATES, _SMALLEST_SHARE = 20, 0.1
 
 
 class Shrinkage(NamedTuple):
@@ -28,7 +28,7 @@ def count_gates(program: Program) -> int:
 def warn_of_shrinkage(optimised: Iterable[Shrinkage], backend: str) -> None:
     """Warn once if so little is left of a program that it may have been an experiment."""
     for before, after in optimised:
-        if before >= _FEWEST_GATES and after < _SMALLEST_SHARE * before:
+        if before >= _MIN_GATES and after < _SMALLEST_SHARE * before:
             warn(
                 f"the program was optimised to fit {backend}, which left {after:,} of its "
                 f"{plural(before, 'gate')}; optimization_level=0 keeps them all"

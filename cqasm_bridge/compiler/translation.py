@@ -8,9 +8,9 @@ from functools import lru_cache
 from itertools import chain
 
 from cqasm_bridge import limits
-from cqasm_bridge.compiler.direction import turned
+from cqasm_bridge.compiler.direction import oriented
 from cqasm_bridge.compiler.native_gates import NativeGates, distinct_steps
-from cqasm_bridge.compiler.pulses import Pulses
+from cqasm_bridge.compiler.pulses import PulseTranslator
 from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.ir.axes import turn_to_z
 from cqasm_bridge.ir.fragment import Fragment
@@ -57,7 +57,7 @@ def translate(program: Program, native: NativeGates) -> Program:
 class _Translator:
     def __init__(self, native: NativeGates) -> None:
         self._native, self._names = native, native.names
-        self._pulses = Pulses(native.names)
+        self._pulses = PulseTranslator(native.names)
         self._fixed: dict[Instruction, _Steps] = {}
 
     def steps_for(self, step: Instruction) -> _Steps:
@@ -87,7 +87,7 @@ class _Translator:
         if len(gate.qubits) > 2:
             return self._each(lowered([gate], self._names | {"CNOT", "U"}))
         if gate.name in self._names and not gate.modifiers:
-            return self._each(turned(gate, self._native))
+            return self._each(oriented(gate, self._native))
         if gate.name in INTERACTIONS:
             steps = self._each(decompose_interaction(gate))
             return without_inverse_pairs(Fragment(steps)).instructions
@@ -145,9 +145,9 @@ def _pair_recipe(gate: Instruction, native: NativeGates) -> _Steps:
     names = native.names | {"U"}
     helpers = {"CNOT"} if len(native.edges or ()) == 1 else set()
     directed = [
-        piece for step in lowered([gate], names | helpers) for piece in turned(step, native)
+        piece for step in lowered([gate], names | helpers) for piece in oriented(step, native)
     ]
-    pulses = Pulses(native.names)
+    pulses = PulseTranslator(native.names)
     recipe: list[Instruction] = []
     runs: list[list[Instruction]] = [[], []]
 

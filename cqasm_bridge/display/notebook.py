@@ -11,7 +11,7 @@ from cqasm_bridge.errors import CqasmError, quote
 from cqasm_bridge.readers.dispatch import read_cqasm
 
 #: Drawing more than this is slow, and tells nobody anything; the text is shown instead.
-_MOST_DRAWN = 500
+_MAX_DRAWN = 500
 _PARAMETER = re.compile(r"--parameter[ =]+(\S+)")
 
 
@@ -37,7 +37,7 @@ def load_ipython_extension(shell: Any) -> None:
             program = shell.user_ns[name] = read_cqasm(cell, parameters=parameters)
         except CqasmError as error:
             raise UsageError(str(error)) from None
-        is_small = 0 < program.num_qubits <= 64 and len(program.instructions) <= _MOST_DRAWN
+        is_small = 0 < program.num_qubits <= 64 and len(program.instructions) <= _MAX_DRAWN
         shown = program
         with suppress(CqasmError):  # Not every unbound gate has a form in Qiskit.
             shown = export_circuit(program).draw("text") if is_small else program

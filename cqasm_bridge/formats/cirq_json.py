@@ -21,7 +21,7 @@ from cqasm_bridge.ir.program import Program, extended
 from cqasm_bridge.ir.resolution import canonical_instruction
 from cqasm_bridge.passes.symbolic_gates import split_symbolic_gates
 
-_MOST_DIGITS = 1000
+_MAX_DIGITS = 1000
 
 
 def read(text: str) -> cirq.AbstractCircuit:
@@ -62,7 +62,7 @@ def _power(args: list[Any]) -> Any:
     if exponent.is_number:
         sizes = [abs(part) for atom in base.atoms(sympy.Number) for part in atom.as_numer_denom()]
         digits = max((abs(sympy.log(sympy.Float(size), 10)) for size in sizes if size), default=0)
-        if digits * abs(exponent) > _MOST_DIGITS:
+        if digits * abs(exponent) > _MAX_DIGITS:
             raise ValueError("a power in it is too large")
     return sympy.Pow(base, exponent)
 

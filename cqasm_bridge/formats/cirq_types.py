@@ -122,9 +122,11 @@ def _vetted_object(fields: dict[str, Any]) -> dict[str, Any]:
     if kind.startswith("BooleanHamiltonian"):
         for formula in fields["boolean_strs"]:
             _check_logic(formula, fields.get("parameter_names") or fields["qubit_map"])
-    laps = fields.get("repetitions")
-    if isinstance(laps, int | float) and fields.get("use_repetition_ids", True):
-        limits.require("instructions", int(abs(laps)), quote(kind))  # Cirq names each lap at once.
+    iterations = fields.get("repetitions")
+    if isinstance(iterations, int | float) and fields.get("use_repetition_ids", True):
+        limits.require(
+            "instructions", int(abs(iterations)), quote(kind)
+        )  # Cirq names each iteration at once.
     for name in fields.keys() & {"num_qubits", "num_copies", "n_qubits"}:
         limits.require("qubits", fields[name], quote(kind))
     return fields

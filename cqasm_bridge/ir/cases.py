@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import product
 
 from cqasm_bridge import limits
-from cqasm_bridge.ir.conditions import ALWAYS, NEVER, Condition, bits_of, given
+from cqasm_bridge.ir.conditions import ALWAYS, NEVER, Condition, bits_of, partially_evaluated
 
 
 def cases(condition: Condition) -> list[dict[int, int]]:
@@ -24,7 +24,9 @@ def cases(condition: Condition) -> list[dict[int, int]]:
             found.append(digits)
         elif rest != NEVER:
             bit = bits_of(rest)[-1]
-            pending += [(given(rest, {bit: digit}), digits | {bit: digit}) for digit in (1, 0)]
+            pending += [
+                (partially_evaluated(rest, {bit: digit}), digits | {bit: digit}) for digit in (1, 0)
+            ]
     return found
 
 

@@ -11,9 +11,9 @@ from cqasm_bridge.ir.conditions import (
     NEVER,
     BitTest,
     Condition,
-    both,
-    differing,
-    either,
+    conjunction,
+    disjunction,
+    exclusive_or,
     less_than,
     matching,
     negation,
@@ -37,7 +37,7 @@ def comparison(sign: str, left: Number, right: Number) -> Condition:
     """Return the condition `left == right`, or that with `!=`, `<`, `<=`, `>` or `>=`."""
     if sign in ("==", "!="):
         pairs = zip_longest(left, right, fillvalue=NEVER)
-        same = both(*(negation(differing(*pair)) for pair in pairs))
+        same = conjunction(*(negation(exclusive_or(*pair)) for pair in pairs))
         return same if sign == "==" else negation(same)
     less = _less(left, right) if sign in ("<", ">=") else _less(right, left)
     return less if sign in ("<", ">") else negation(less)
@@ -51,7 +51,9 @@ def _less(left: Number, right: Number) -> Condition:
     limits.require("nesting", 4 * max(len(left), len(right)), "the comparison")
     result = NEVER
     for a, b in zip_longest(left, right, fillvalue=NEVER):
-        result = both(either(negation(a), b), either(both(negation(a), b), result))
+        result = conjunction(
+            disjunction(negation(a), b), disjunction(conjunction(negation(a), b), result)
+        )
     return result
 
 

@@ -44,7 +44,7 @@ class RangeTest:
         """Return the same as tests that rule out each way of being on the other side."""
         edge = self.bound - 1 if self.below else self.bound  # The last value on this side.
         pairs = BitTest(self.bits, edge).pairs()
-        return both(
+        return conjunction(
             *(
                 matching([(bit, 1 - digit), *pairs[place + 1 :]], equal=False)
                 for place, (bit, digit) in enumerate(pairs)
@@ -110,7 +110,7 @@ def less_than(bits: Sequence[int], bound: int, *, below: bool = True) -> Conditi
     return (test,) if len(set(bits)) == len(bits) > 1 else test.in_bit_tests()
 
 
-def both(*conditions: Condition) -> Condition:
+def conjunction(*conditions: Condition) -> Condition:
     """Return the conjunction, with all tests for equality merged into the first."""
     pairs: list[tuple[int, int]] = []
     others: dict[Test, None] = {}
@@ -137,16 +137,18 @@ def negation(condition: Condition) -> Condition:
         case (Negation(inner),):
             return inner
     if size_of(condition) > _LARGEST:
-        return tabulated(bits_of(condition), lambda digits: not holds(condition, _packed(digits)))
+        return from_truth_table(
+            bits_of(condition), lambda digits: not holds(condition, _packed(digits))
+        )
     return (Negation(condition),)
 
 
-def either(*conditions: Condition) -> Condition:
+def disjunction(*conditions: Condition) -> Condition:
     """Return the disjunction."""
-    return negation(both(*map(negation, conditions)))
+    return negation(conjunction(*map(negation, conditions)))
 
 
-def differing(*conditions: Condition) -> Condition:
+def exclusive_or(*conditions: Condition) -> Condition:
     """Return the exclusive or."""
     bits: list[int] = []
     odd, others = True, []
@@ -162,11 +164,11 @@ def differing(*conditions: Condition) -> Condition:
                 others.append(condition)
     result = parity(bits, odd=odd)
     for other in others:
-        result = both(either(result, other), negation(both(result, other)))
+        result = conjunction(disjunction(result, other), negation(conjunction(result, other)))
     return result
 
 
-def tabulated(bits: Sequence[int], predicate: Callable[[dict[int, int]], bool]) -> Condition:
+def from_truth_table(bits: Sequence[int], predicate: Callable[[dict[int, int]], bool]) -> Condition:
     """Return the condition for any predicate, by trying it on every value of `bits`."""
     limits.require("tabulated_bits", len(bits), "the condition")
     rows = [BitTest(tuple(bits), value).pairs() for value in range(2 ** len(bits))]
@@ -175,21 +177,21 @@ def tabulated(bits: Sequence[int], predicate: Callable[[dict[int, int]], bool]) 
         return NEVER
     if len(failing) == len(rows) - 1:
         return matching(next(row for row in rows if predicate(dict(row))))
-    return both(*(matching(row, equal=False) for row in failing))
+    return conjunction(*(matching(row, equal=False) for row in failing))
 
 
-def given(condition: Condition, known: Mapping[int, int]) -> Condition:
+def partially_evaluated(condition: Condition, known: Mapping[int, int]) -> Condition:
     """Return what is left of a condition once some bits are known."""
-    return both(*(_given(test, known) for test in condition))
+    return conjunction(*(_partially_evaluated(test, known) for test in condition))
 
 
-def _given(test: Test, known: Mapping[int, int]) -> Condition:
+def _partially_evaluated(test: Test, known: Mapping[int, int]) -> Condition:
     if not any(bit in known for bit in test.bits):
         return (test,)
     if isinstance(test, Negation):
-        return negation(given(test.condition, known))
+        return negation(partially_evaluated(test.condition, known))
     if isinstance(test, RangeTest):
-        return given(test.in_bit_tests(), known)
+        return partially_evaluated(test.in_bit_tests(), known)
     if isinstance(test, ParityTest):
         ones = sum(known.get(bit, 0) for bit in test.bits)
         return parity((bit for bit in test.bits if bit not in known), odd=test.odd != ones % 2)
@@ -201,7 +203,7 @@ def _given(test: Test, known: Mapping[int, int]) -> Condition:
 
 def rewritten(condition: Condition, change: Callable[[int, int], tuple[int, int]]) -> Condition:
     """Return the condition with `change` applied to each (bit, digit) pair."""
-    return both(*(_rewritten(test, change) for test in condition))
+    return conjunction(*(_rewritten(test, change) for test in condition))
 
 
 def _rewritten(test: Test, change: Callable[[int, int], tuple[int, int]]) -> Condition:

@@ -10,7 +10,7 @@ import numpy as np
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError
-from cqasm_bridge.ir.conditions import ALWAYS, NEVER, Condition, both, rewritten
+from cqasm_bridge.ir.conditions import ALWAYS, NEVER, Condition, conjunction, rewritten
 from cqasm_bridge.ir.gates import GATES, Action, phase_shift
 from cqasm_bridge.ir.instruction import ASM, BARRIER, Instruction, has_symbols
 from cqasm_bridge.ir.interactions import decompose_interaction
@@ -203,7 +203,7 @@ def _placed(
     step: Instruction, qubits: Sequence[int], bits: Sequence[int], condition: Condition
 ) -> Instruction:
     if step.condition:
-        condition = both(
+        condition = conjunction(
             condition, rewritten(step.condition, lambda bit, digit: (bits[bit], digit))
         )
     return Instruction(

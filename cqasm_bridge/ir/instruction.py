@@ -30,7 +30,7 @@ NAMED_AXES: dict[str, tuple[float, ...]] = {
 }
 
 
-class Variant(str):
+class HardwareVariant(str):
     """The name `measure` or `reset`, which also says which of a device's kinds was meant.
 
     It is equal to the plain name, and only a device that has that kind tells them apart.
@@ -40,9 +40,9 @@ class Variant(str):
     kind: str
 
     @staticmethod
-    def of(name: str, kind: str) -> Variant:
+    def of(name: str, kind: str) -> HardwareVariant:
         """Return the name, marked with a kind."""
-        variant = Variant(name)
+        variant = HardwareVariant(name)
         variant.kind = kind
         return variant
 

@@ -14,7 +14,7 @@ from cqasm_bridge.ir.gates import GATES
 from cqasm_bridge.ir.instruction import MEASURE, RESET, Instruction
 from cqasm_bridge.ir.rotation import Matrix
 from cqasm_bridge.noise import channels
-from cqasm_bridge.noise.groups import Group
+from cqasm_bridge.noise.groups import QubitGroup
 from cqasm_bridge.noise.methods import Method
 from cqasm_bridge.noise.model import Depolarising, Relaxation, Step
 from cqasm_bridge.qiskit_interop.cliffords import clifford_steps
@@ -28,7 +28,7 @@ _NAMED_GATES = frozenset({"I", "X", "Y", "Z", "H", "S", "Sdag", "CZ", "CNOT"})
 _Pieces = Sequence[tuple[qc.Operation, Sequence[int]]]
 
 
-def aer_circuit(group: Group, method: Method) -> qc.QuantumCircuit:
+def aer_circuit(group: QubitGroup, method: Method) -> qc.QuantumCircuit:
     """Return the circuit. As a density matrix it saves probabilities, and does not measure."""
     circuit = qc.QuantumCircuit(group.width, len(group.bits) + 1)
     qubits, clbits, steps = list(circuit.qubits), list(circuit.clbits), []

@@ -12,7 +12,7 @@ from cqasm_bridge.ir.instruction import MEASURE, Instruction
 from cqasm_bridge.noise.model import Relaxation, Step
 
 
-class Group(NamedTuple):
+class QubitGroup(NamedTuple):
     """Some qubits, numbered from 0 so that those that interact are near each other.
 
     Attributes:
@@ -33,7 +33,7 @@ class Group(NamedTuple):
         return any(map(_is_measurement, self.steps))
 
 
-def groups_of(steps: Sequence[Step]) -> list[Group]:
+def groups_of(steps: Sequence[Step]) -> list[QubitGroup]:
     """Return the groups that give a bit its value."""
     graph = networkx.Graph()
     for qubits in {step.qubits for step in steps}:
@@ -64,7 +64,7 @@ def _along_a_line(graph: networkx.Graph, qubits: list[int]) -> list[int]:
     return list(networkx.utils.reverse_cuthill_mckee_ordering(networkx.Graph(edges)))
 
 
-def _group(qubits: list[int], entries: list[tuple[Step, int | None]]) -> Group:
+def _group(qubits: list[int], entries: list[tuple[Step, int | None]]) -> QubitGroup:
     """Each entry is a step, and the bit that it is the last to write, if there is one."""
     position = {qubit: index for index, qubit in enumerate(qubits)}
     bits = [bit for _, bit in entries if bit is not None]
@@ -86,7 +86,7 @@ def _group(qubits: list[int], entries: list[tuple[Step, int | None]]) -> Group:
         else:
             steps.append(step._replace(qubits=wires))
         is_used_later.update(wires)
-    return Group(len(qubits), steps[::-1], sorted(final, key=lambda entry: entry[1]), bits)
+    return QubitGroup(len(qubits), steps[::-1], sorted(final, key=lambda entry: entry[1]), bits)
 
 
 def _is_measurement(step: Step) -> bool:

@@ -10,7 +10,7 @@ from cqasm_bridge import limits
 from cqasm_bridge.ir.gates import GATES
 from cqasm_bridge.ir.instruction import Instruction
 from cqasm_bridge.noise.channels import gate_matrix
-from cqasm_bridge.noise.groups import Group
+from cqasm_bridge.noise.groups import QubitGroup
 from cqasm_bridge.simulator.matching import is_clifford
 
 #: The stabilizer method is not exact, so it is for what would take longer than this otherwise,
@@ -34,7 +34,7 @@ class Choice(NamedTuple):
     seconds: float
 
 
-def choose_method(group: Group, shots: int) -> Choice:
+def choose_method(group: QubitGroup, shots: int) -> Choice:
     """Return the quickest exact method, or the stabilizer method for a slow Clifford program."""
     steps, room = len(group.steps) + len(group.final), limits.current().simulator_bytes // 16
     size = 2.0 ** min(group.width, 200)
@@ -50,7 +50,7 @@ def choose_method(group: Group, shots: int) -> Choice:
     return Choice(best, seconds[best])
 
 
-def _matrix_product_shot(group: Group) -> float:
+def _matrix_product_shot(group: QubitGroup) -> float:
     """Each two-qubit gate across a cut in the line of qubits can double the bond there."""
     crossings = [0] * group.width
     seconds = 1e-5 * (len(group.steps) + group.width * len(group.final) / 4)
@@ -63,6 +63,6 @@ def _matrix_product_shot(group: Group) -> float:
     return seconds
 
 
-def _is_clifford(group: Group) -> bool:
+def _is_clifford(group: QubitGroup) -> bool:
     gates = (step for step in group.steps if isinstance(step, Instruction) and step.name in GATES)
     return all(is_clifford(gate_matrix(*kind)) for kind in {(g.name, g.params) for g in gates})

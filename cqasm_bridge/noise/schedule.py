@@ -11,7 +11,7 @@ from cqasm_bridge.ir.program import Program
 from cqasm_bridge.passes.barriers import link_barriers
 
 
-class Slot(NamedTuple):
+class ScheduledStep(NamedTuple):
     """A step, and the cycles at which it starts and ends."""
 
     step: Instruction
@@ -19,7 +19,7 @@ class Slot(NamedTuple):
     end: int
 
 
-def schedule(program: Program, device: Device) -> list[Slot]:
+def schedule(program: Program, device: Device) -> list[ScheduledStep]:
     """Return the steps of a compiled program in order, each as late as it can be."""
     # Counted back from the end, as late as possible is as early as possible.
     busy_qubits: dict[int, int] = defaultdict(int)
@@ -34,7 +34,8 @@ def schedule(program: Program, device: Device) -> list[Slot]:
         backwards.append((step, before, after))
     total = max(busy_qubits.values(), default=0)
     return [
-        Slot(step, total - before, total - after) for step, before, after in reversed(backwards)
+        ScheduledStep(step, total - before, total - after)
+        for step, before, after in reversed(backwards)
     ]
 
 

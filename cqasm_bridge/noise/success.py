@@ -20,7 +20,7 @@ from cqasm_bridge.noise.model import steps_with_idling
 _FAILED_COST = 1e9
 
 
-class Demands:
+class QubitUsage:
     """What a placed program asks of each qubit and each pair, and what that costs elsewhere."""
 
     def __init__(self, program: Program, device: Device, calibration: Calibration) -> None:
@@ -65,7 +65,7 @@ class Demands:
 
 def estimated_success(program: Program, device: Device, calibration: Calibration) -> float:
     """Return the product of the fidelities of every gate, idle stretch and measurement."""
-    return math.exp(-Demands(program, device, calibration).cost())
+    return math.exp(-QubitUsage(program, device, calibration).cost())
 
 
 def _cost(error: float) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cqasm_bridge.ir.conditions import NEVER, given
+from cqasm_bridge.ir.conditions import NEVER, partially_evaluated
 from cqasm_bridge.ir.instruction import Instruction
 from cqasm_bridge.ir.program import Program, has_conditions, rewrite
 
@@ -15,7 +15,9 @@ def fold_constant_conditions(program: Program) -> Program:
 
     def settled(_: int, instruction: Instruction) -> list[Instruction]:
         if instruction.condition:
-            instruction = instruction._replace(condition=given(instruction.condition, unmeasured))
+            instruction = instruction._replace(
+                condition=partially_evaluated(instruction.condition, unmeasured)
+            )
         if instruction.condition == NEVER:
             return []
         for bit in instruction.bits:

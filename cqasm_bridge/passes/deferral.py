@@ -9,7 +9,7 @@ from cqasm_bridge.ir.conditions import (
     Condition,
     ParityTest,
     bits_of,
-    both,
+    conjunction,
     matching,
     negation,
     rewritten,
@@ -75,10 +75,10 @@ class _Deferral:
         steps: list[Instruction] = []
         if holder != qubit:
             self._holders[_MEASURED] = qubit
-            copied = both(step.condition, matching([(_MEASURED, 1)]))
+            copied = conjunction(step.condition, matching([(_MEASURED, 1)]))
             steps = self._controlled(Instruction("X", (holder,)), copied)
         if step.condition and bit in self._holders:
-            kept = both(negation(step.condition), matching([(bit, 1)]))
+            kept = conjunction(negation(step.condition), matching([(bit, 1)]))
             steps += self._controlled(Instruction("X", (holder,)), kept)
         self._holders[bit] = holder
         # The holder only controls from here on, so it can be measured now or at the end.

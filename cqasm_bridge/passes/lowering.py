@@ -27,7 +27,7 @@ from cqasm_bridge.synthesis.basis import basis_of, word_matrix
 from cqasm_bridge.synthesis.controlled import decompose_controlled
 from cqasm_bridge.synthesis.entanglers import cnot_in
 from cqasm_bridge.synthesis.generic_angles import best_in_rotations, in_rotations, is_generic
-from cqasm_bridge.synthesis.peephole import Peephole, Run
+from cqasm_bridge.synthesis.peephole import GateRun, Peephole
 from cqasm_bridge.synthesis.two_qubit import with_fewest_cnots
 
 _FIXED_ACTIONS = [
@@ -82,7 +82,7 @@ def lowered(gates: Sequence[Instruction], names: frozenset[str]) -> list[Instruc
 class _Recipe(NamedTuple):
     """Runs and gates of the set, each with the operands that it takes, times exp(i·phase)."""
 
-    pieces: Sequence[tuple[Run | Instruction, tuple[int, ...]]]
+    pieces: Sequence[tuple[GateRun | Instruction, tuple[int, ...]]]
     phase: float = 0.0
 
 
@@ -90,9 +90,9 @@ class _Lowering:
     def __init__(self, gates: GateSet) -> None:
         self._gates = gates
         self._basis = basis_of(gates.names)
-        self._runs: dict[tuple[Instruction, ...], Run] = {}
+        self._runs: dict[tuple[Instruction, ...], GateRun] = {}
         self._recipes: dict[object, _Recipe] = {}
-        self._rotations: dict[str, tuple[Run, str, int, Run, float] | None] = {}
+        self._rotations: dict[str, tuple[GateRun, str, int, GateRun, float] | None] = {}
         self._fixed_run = cache(lambda name: self._run([Instruction(name, (0,))]))
         self._by_rotations = best_in_rotations(gates.names) if not gates.modifiers else ()
         self.output = Peephole(self._shortened)
@@ -124,7 +124,7 @@ class _Lowering:
             known = None if params or modifiers else self._recipes.get(name)
             pieces, phase = known or self._recipe(instruction)
             for piece, places in pieces:
-                if isinstance(piece, Run):
+                if isinstance(piece, GateRun):
                     output.add_run(piece, qubits[places[0]])
                 else:
                     wires = tuple([qubits[place] for place in places])
@@ -142,7 +142,7 @@ class _Lowering:
         return self._recipes[action]
 
     def _made_of(self, fragment: Fragment) -> _Recipe:
-        pieces: list[tuple[Run | Instruction, tuple[int, ...]]] = []
+        pieces: list[tuple[GateRun | Instruction, tuple[int, ...]]] = []
         phase = fragment.phase
         for step in fragment.instructions:
             if not self._gates.has(step):
@@ -153,7 +153,11 @@ class _Lowering:
                 len(step.qubits) > 1 or self._gates.modifiers or is_generic(step.name, step.params)
             ):
                 pieces.append((step, step.qubits))
-            elif pieces and pieces[-1][1] == step.qubits and isinstance(run := pieces[-1][0], Run):
+            elif (
+                pieces
+                and pieces[-1][1] == step.qubits
+                and isinstance(run := pieces[-1][0], GateRun)
+            ):
                 pieces[-1] = self._run([*run.gates, step._replace(qubits=(0,))]), step.qubits
             else:
                 pieces.append((self._run([step._replace(qubits=(0,))]), step.qubits))
@@ -192,7 +196,7 @@ class _Lowering:
             return Fragment([fold, toffoli, fold])
         return decompose_controlled(action)
 
-    def _rotation(self, name: str) -> tuple[Run, str, int, Run, float] | None:
+    def _rotation(self, name: str) -> tuple[GateRun, str, int, GateRun, float] | None:
         """Return a rotation as one of the set's between two runs, which no angle changes."""
         if name not in self._rotations:
             self._rotations[name] = None
@@ -203,11 +207,11 @@ class _Lowering:
                 self._rotations[name] = self._run(word), other, sign, after, back.phase
         return self._rotations[name]
 
-    def _run(self, gates: Sequence[Instruction]) -> Run:
+    def _run(self, gates: Sequence[Instruction]) -> GateRun:
         key = tuple(gates)
-        return self._runs.get(key) or self._runs.setdefault(key, Run(key))
+        return self._runs.get(key) or self._runs.setdefault(key, GateRun(key))
 
-    def _shortened(self, gates: Sequence[Instruction]) -> tuple[Run, float]:
+    def _shortened(self, gates: Sequence[Instruction]) -> tuple[GateRun, float]:
         shorter = self._basis.shortest(word_matrix(gates))
         if shorter is None or len(shorter.instructions) >= len(gates):
             return self._run(gates), 0.0

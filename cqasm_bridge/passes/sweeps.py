@@ -13,7 +13,7 @@ from cqasm_bridge.ir.parameters import symbol
 from cqasm_bridge.ir.program import Program
 
 #: Fewer programs than this are converted sooner than their parameters are made.
-_FEWEST_POINTS = 5
+_MIN_POINTS = 5
 
 
 class Sweep(NamedTuple):
@@ -25,12 +25,12 @@ class Sweep(NamedTuple):
 
 def as_sweeps(programs: Sequence[Program]) -> list[Sweep]:
     """Return sweeps whose runs are these bound programs, in order, but for their global phases."""
-    if len(programs) < _FEWEST_POINTS:
+    if len(programs) < _MIN_POINTS:
         return [*map(Sweep, programs)]
     sweeps: list[Sweep] = []
     for _, group in groupby(programs, _without_angles):
         alike = list(group)
-        sweep = _sweep_of(alike) if len(alike) >= _FEWEST_POINTS else None
+        sweep = _sweep_of(alike) if len(alike) >= _MIN_POINTS else None
         sweeps += [sweep] if sweep else map(Sweep, alike)
     return sweeps
 

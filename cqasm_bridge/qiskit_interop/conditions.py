@@ -19,9 +19,9 @@ from cqasm_bridge.ir.conditions import (
     ParityTest,
     RangeTest,
     Test,
-    both,
-    differing,
-    either,
+    conjunction,
+    disjunction,
+    exclusive_or,
     negation,
 )
 
@@ -35,9 +35,9 @@ _SIGNS = {
     "GREATER_EQUAL": ">=",
 }
 _BITWISE: dict[str, Callable[..., Condition]] = {
-    **dict.fromkeys(("BIT_AND", "LOGIC_AND"), both),
-    **dict.fromkeys(("BIT_OR", "LOGIC_OR"), either),
-    "BIT_XOR": differing,
+    **dict.fromkeys(("BIT_AND", "LOGIC_AND"), conjunction),
+    **dict.fromkeys(("BIT_OR", "LOGIC_OR"), disjunction),
+    "BIT_XOR": exclusive_or,
 }
 #: Aer gets the value of a wider register wrong, silently, so that is tested bit by bit.
 _WIDEST_NUMBER = 32
@@ -103,7 +103,7 @@ def from_qiskit_condition(condition: QiskitCondition, circuit: QuantumCircuit) -
         target, value = condition
         return comparison("==", _number(target, circuit), number_of_value(int(value)))
     digits = _number(condition, circuit)
-    return digits[0] if len(digits) == 1 else either(*digits)
+    return digits[0] if len(digits) == 1 else disjunction(*digits)
 
 
 def _chained_operands(node: expr.Binary) -> list[expr.Expr]:
@@ -142,7 +142,7 @@ def _digits(node: expr.Expr, circuit: QuantumCircuit) -> Number | None:
     if isinstance(node, expr.Cast):
         is_test = isinstance(node.type, types.Bool)
         operand = _number(node.operand, circuit)
-        return [either(*operand)] if is_test else operand
+        return [disjunction(*operand)] if is_test else operand
     if isinstance(node, expr.Index) and isinstance(node.index, expr.Value):
         return _number(node.target, circuit)[node.index.value :]
     name = node.op.name if isinstance(node, expr.Unary | expr.Binary) else ""

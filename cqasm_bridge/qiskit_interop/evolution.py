@@ -14,7 +14,7 @@ from cqasm_bridge.ir.rotation import Matrix
 from cqasm_bridge.synthesis.pauli import Term, plainly_commute
 
 #: Each projector doubles the Paulis in a term.
-_MOST_EXPANDED_PROJECTORS = 16
+_MAX_EXPANDED_PROJECTORS = 16
 
 
 def commuting_terms(gate: PauliEvolutionGate) -> list[Term] | None:
@@ -22,7 +22,7 @@ def commuting_terms(gate: PauliEvolutionGate) -> list[Term] | None:
     terms: list[Term] = [term for part in _parts(gate) for term in part.to_sparse_list()]
     if _all_commute(terms):
         return terms
-    if any(_projectors(term) > _MOST_EXPANDED_PROJECTORS for term in terms):
+    if any(_projectors(term) > _MAX_EXPANDED_PROJECTORS for term in terms):
         return None
     # Like terms may cancel, and projectors that do not commute one by one may do so as a whole.
     terms = _pauli_sum(gate).simplify(atol=0, rtol=0).to_sparse_list()

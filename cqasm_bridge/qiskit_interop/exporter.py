@@ -27,9 +27,9 @@ from cqasm_bridge.ir.instruction import (
     MEASURE,
     RESET,
     WAIT,
+    HardwareVariant,
     Instruction,
     Modifier,
-    Variant,
 )
 from cqasm_bridge.ir.interactions import INTERACTIONS
 from cqasm_bridge.ir.program import Program
@@ -127,7 +127,7 @@ class _Exporter:
                     yield make((wires[qubits[0]], wires[qubits[1]]), params)
                 else:
                     yield make((wires[qubits[0]], wires[qubits[1]], wires[qubits[2]]), params)
-            elif type(name) is Variant:
+            elif type(name) is HardwareVariant:
                 yield from self._converted(instruction)
             elif name == MEASURE:
                 yield _MEASURE.replace(qubits=alone[qubits[0]], clbits=(clbits[bits[0]],))
@@ -157,7 +157,7 @@ class _Exporter:
         qubits = self._qubits if name == ASM else [self._qubits[i] for i in instruction.qubits]
         if name == INIT or not qubits:
             return []
-        if isinstance(name, Variant) and name.kind in self._variants:
+        if isinstance(name, HardwareVariant) and name.kind in self._variants:
             if name == RESET and name.kind.startswith(MEASURE):
                 return []  # The measurement before it does both.
             clbits = [self._clbits[bit] for bit in instruction.bits]

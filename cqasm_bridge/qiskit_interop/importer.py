@@ -30,7 +30,7 @@ from qiskit.circuit import (
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, prefix_errors, quote, require_choice, warn
-from cqasm_bridge.ir.conditions import ALWAYS, Condition, bits_of, both, holds, negation
+from cqasm_bridge.ir.conditions import ALWAYS, Condition, bits_of, conjunction, holds, negation
 from cqasm_bridge.ir.fragment import Fragment
 from cqasm_bridge.ir.gates import GATES, QISKIT_NAMES
 from cqasm_bridge.ir.instruction import (
@@ -39,8 +39,8 @@ from cqasm_bridge.ir.instruction import (
     MEASURE,
     RESET,
     WAIT,
+    HardwareVariant,
     Instruction,
-    Variant,
     make_instruction,
     measurement,
 )
@@ -59,7 +59,7 @@ _STATEMENTS = {type(Measure()): MEASURE, type(Reset()): RESET, Barrier: BARRIER}
 _NOT_TAKEN = {
     WhileLoopOp: "it is a while loop",
     BreakLoopOp: "it is a jump out of a loop ('break_loop')",
-    ContinueLoopOp: "it is a jump to a loop's next lap ('continue_loop')",
+    ContinueLoopOp: "it is a jump to a loop's next iteration ('continue_loop')",
     Store: "it is an assignment to a classical variable or bit (add_var or store)",
 }
 
@@ -181,7 +181,7 @@ class _Importer:
         elif names := hardware_steps(operation):
             for name in names:
                 written = tuple(bits) if name == MEASURE else ()
-                variant = Variant.of(name, operation.name)
+                variant = HardwareVariant.of(name, operation.name)
                 fragment.instructions.append(Instruction(variant, qubits, bits=written))
         elif is_asm(operation):
             fragment.instructions.append(_asm(*operation.params))
@@ -273,5 +273,5 @@ def _branches(
             break
         for value in values:
             branches.append((from_qiskit_condition((operation.target, value), circuit), body))
-            unmatched = both(unmatched, negation(branches[-1][0]))
+            unmatched = conjunction(unmatched, negation(branches[-1][0]))
     return branches

@@ -10,8 +10,8 @@ from cqasm_bridge.ir.program import Program
 from cqasm_bridge.readers.cqasm1.reader import read_cqasm1
 from cqasm_bridge.readers.cqasm3.reader import read_cqasm3
 from cqasm_bridge.readers.decoding import clean_text
-from cqasm_bridge.readers.options import checked_meaning
-from cqasm_bridge.readers.source import Fault, Node, Source
+from cqasm_bridge.readers.options import checked_language_options
+from cqasm_bridge.readers.source import Node, Source, StatementError
 
 _PREAMBLE = re.compile(r"(?:[\s;]++|(?://|#)[^\n]*+|/\*.*?\*/)*+", re.DOTALL)
 _CQASM_1 = re.compile(r"version[^\S\n]++0*+1(?!\d)|qubits[^\S\n]++[\d(]", re.IGNORECASE)
@@ -30,13 +30,13 @@ def read_cqasm(
     parameters: Iterable[str] = (),
 ) -> Program:
     """Read cQASM of either version."""
-    meaning = checked_meaning(crk, parameters)
+    options = checked_language_options(crk, parameters)
     source = Source(clean_text(content, file), file, strict=strict)
     start = _first_statement(source.text)
     if _CQASM_1.match(source.text, start):
-        return read_cqasm1(source, meaning)
+        return read_cqasm1(source, options)
     if _CQASM_3.match(source.text, start):
-        return read_cqasm3(source, meaning)
+        return read_cqasm3(source, options)
     raise _not_cqasm(source, start)
 
 
@@ -86,8 +86,10 @@ def _not_cqasm(source: Source, start: int) -> CqasmError:
         )
     at = Node(None, start, start + len(text[start : start + 60].split()[0]))
     if text.startswith("/*", start):
-        return source.error(Fault("this comment is never closed", at))
+        return source.error(StatementError("this comment is never closed", at))
     hint = "start with 'version 3.0'"
     if looks_like_shorthand(text):
         hint = "this looks like shorthand: read it with from_shorthand, or from an .ops file"
-    return source.error(Fault("the program does not start with a version statement", at, hint))
+    return source.error(
+        StatementError("the program does not start with a version statement", at, hint)
+    )

@@ -14,9 +14,9 @@ from cqasm_bridge.errors import CqasmError, did_you_mean, plural, quote
 from cqasm_bridge.ir.parameters import Angle, is_symbolic
 from cqasm_bridge.readers import arithmetic
 from cqasm_bridge.readers.arithmetic import BadValue, Operation, checked
-from cqasm_bridge.readers.formulas import Application, Constant, Formula, Hole, Lesson
+from cqasm_bridge.readers.formulas import Application, Constant, Formula, Hole, ParseTrace
 from cqasm_bridge.readers.parser import rule
-from cqasm_bridge.readers.source import Fault, Node, Source, located, make_node
+from cqasm_bridge.readers.source import Node, Source, StatementError, error_at_node, make_node
 
 NUMBER_TOKENS = (
     ("FLOAT", r"(?:\d++\.\d*+|\.\d++)(?:[eE][-+−]?\d++)?|\d++[eE][-+−]?\d++"),
@@ -59,7 +59,7 @@ PRECEDENCE = (
 )
 
 
-class Quotient(NamedTuple):
+class IntegerQuotient(NamedTuple):
     """A value that depends on whether `1/2` is 0.5 or, as in libqasm, 0.
 
     Where one reading has no value, its fault stands in for it until that reading is needed.
@@ -89,13 +89,13 @@ class Evaluator:
     def __init__(self, source: Source, dialect: Dialect) -> None:
         self._source, self._dialect = source, dialect
         #: Set while the fast route learns a statement.
-        self.lesson: Lesson | None = None
+        self.trace: ParseTrace | None = None
 
     def hole_at(self, offset: int, read: Callable[[str], Angle]) -> Hole | None:
         """Return the hole for a literal, if the fast route has cut one out here."""
-        if self.lesson is None or offset not in self.lesson.literals:
+        if self.trace is None or offset not in self.trace.literals:
             return None
-        return Hole(self.lesson.literals[offset], read)
+        return Hole(self.trace.literals[offset], read)
 
     def _literal(self, value: float, at: Node) -> Node:
         return make_node((value, at.start, at.end, self.hole_at(at.start, type(value))))
@@ -104,18 +104,20 @@ class Evaluator:
     def integer_literal(self, token: Node) -> Node:
         digits = token.value.lstrip("0") or "0"
         if len(digits) > 19 or int(digits) >= 2**63:
-            raise Fault(f"{quote(token.value)} does not fit in a 64-bit integer", token)
+            raise StatementError(f"{quote(token.value)} does not fit in a 64-bit integer", token)
         return self._literal(int(digits), token)
 
     @rule("expression : FLOAT")
     def _float_literal(self, token: Node) -> Node:
         text, value = token.value, float(token.value)
         if value == math.inf or (value < sys.float_info.min and re.match("[0.]*+[1-9]", text)):
-            raise Fault(f"{quote(text)} is outside the range of a float", token)
+            raise StatementError(f"{quote(text)} is outside the range of a float", token)
         if "." not in text:
             portable = re.sub("(?=[eE])", ".0", text)
             message = f"QuTech's tools refuse {quote(text)}, a float with no decimal point"
-            self._source.tolerate("exponent", Fault(message, token, f"write {quote(portable)}"))
+            self._source.tolerate(
+                "exponent", StatementError(message, token, f"write {quote(portable)}")
+            )
         return self._literal(value, token)
 
     @rule("expression : LPAREN expression RPAREN")
@@ -143,9 +145,11 @@ class Evaluator:
         if function is None:
             counts = dict(self._dialect.functions.keys())
             if name.value in counts:
-                raise Fault(f"'{name.value}' takes {plural(counts[name.value], 'argument')}", name)
+                raise StatementError(
+                    f"'{name.value}' takes {plural(counts[name.value], 'argument')}", name
+                )
             hint = did_you_mean(name.value, counts)
-            raise Fault(f"unknown function {quote(name.value)}", name, hint)
+            raise StatementError(f"unknown function {quote(name.value)}", name, hint)
         return self._apply(name, function, arguments, name.start, right.end)
 
     @rule("expressions : expression")
@@ -167,8 +171,8 @@ class Evaluator:
         try:
             result = self._result(symbol, operation, [operand.value for operand in operands])
         except CqasmError as error:
-            raise located(error, symbol) from None
-        formula = _formula(symbol.value, operation, operands, result) if self.lesson else None
+            raise error_at_node(error, symbol) from None
+        formula = _formula(symbol.value, operation, operands, result) if self.trace else None
         return make_node((result, start, end, formula))
 
     def _result(self, symbol: Node, operation: Operation, operands: Sequence[Any]) -> Any:
@@ -178,20 +182,24 @@ class Evaluator:
             try:
                 return arithmetic.symbolic(symbol.value, angles)
             except BadValue as reason:
-                raise Fault(f"cannot evaluate '{symbol.value}': {reason}", symbol) from None
+                raise StatementError(
+                    f"cannot evaluate '{symbol.value}': {reason}", symbol
+                ) from None
         divides = self._dialect.truncates and symbol.value == "/"
-        if not divides and Quotient not in map(type, operands):
-            return _needed(_attempt(symbol, operation, operands))
-        quotients = [operand for operand in operands if type(operand) is Quotient]
+        if not divides and IntegerQuotient not in map(type, operands):
+            return _raise_if_error(_attempt(symbol, operation, operands))
+        quotients = [operand for operand in operands if type(operand) is IntegerQuotient]
         truncating = arithmetic.TRUNCATING_DIVISION if divides else operation
         truncated = _attempt(symbol, truncating, [_truncated(value) for value in operands])
         if symbol.value in arithmetic.INTEGER_OPERATORS:
-            return _needed(truncated)
-        reals = [value.real if type(value) is Quotient else value for value in operands]
+            return _raise_if_error(truncated)
+        reals = [value.real if type(value) is IntegerQuotient else value for value in operands]
         real = _attempt(symbol, operation, reals)
-        if real == truncated or (isinstance(real, Fault) and isinstance(truncated, Fault)):
-            return _needed(truncated)
-        return Quotient(real, truncated, quotients[0].division if quotients else symbol)
+        if real == truncated or (
+            isinstance(real, StatementError) and isinstance(truncated, StatementError)
+        ):
+            return _raise_if_error(truncated)
+        return IntegerQuotient(real, truncated, quotients[0].division if quotients else symbol)
 
     def angle(self, at: Node) -> Angle:
         """Return a value that is a real number, or that depends on parameters."""
@@ -203,23 +211,25 @@ class Evaluator:
         return float(self._noted(self._as_float(at), formula))
 
     def _noted(self, value: Angle, formula: Formula | None) -> Angle:
-        if self.lesson:
-            self.lesson.numbers.append((value, formula or Constant(value)))
+        if self.trace:
+            self.trace.numbers.append((value, formula or Constant(value)))
         return value
 
     def _as_float(self, at: Node) -> float:
         value = at.value
         if type(value) is float:
             return value
-        if type(value) is Quotient:
+        if type(value) is IntegerQuotient:
             message = "libqasm truncates a quotient of integers (1/2 is 0); here it is real"
             hint = "for the same value everywhere, give one operand a decimal point: 1.0/2"
-            if isinstance(value.truncated, Fault) or float(value.truncated) != value.real:
-                self._source.tolerate("division", Fault(message, value.division, hint))
-            value = _needed(value.real)
+            if isinstance(value.truncated, StatementError) or float(value.truncated) != value.real:
+                self._source.tolerate("division", StatementError(message, value.division, hint))
+            value = _raise_if_error(value.real)
         if not isinstance(value, int | float):
             remedy = "a parameter can stand in a wait, an angle or an exponent"
-            raise Fault("expected a real number", at, remedy if is_symbolic(value) else None)
+            raise StatementError(
+                "expected a real number", at, remedy if is_symbolic(value) else None
+            )
         return float(value)
 
     def cycles(self, at: Node) -> Angle:
@@ -228,7 +238,7 @@ class Evaluator:
             return at.value
         count = self.integer(at, "the number of cycles")
         if count < 0:
-            raise Fault("the number of cycles must not be negative", at)
+            raise StatementError("the number of cycles must not be negative", at)
         if isinstance(at.formula, Hole):
             self._noted(count, Hole(at.formula.place, _read_cycles))
         return count
@@ -239,9 +249,9 @@ class Evaluator:
 
     def integer(self, at: Node, role: str) -> int:
         """Return a value where an integer is required."""
-        value = _needed(_truncated(at.value))
+        value = _raise_if_error(_truncated(at.value))
         if not isinstance(value, int):
-            raise Fault(f"{role} must be an integer", at)
+            raise StatementError(f"{role} must be an integer", at)
         return int(value)
 
 
@@ -253,7 +263,7 @@ class Constants:
         if name.value in arithmetic.CONSTANTS:
             return Node(arithmetic.CONSTANTS[name.value], name.start, name.end)
         hint = did_you_mean(name.value, arithmetic.CONSTANTS)
-        raise Fault(f"unknown name {quote(name.value)}", name, hint)
+        raise StatementError(f"unknown name {quote(name.value)}", name, hint)
 
 
 def _formula(
@@ -286,19 +296,19 @@ def _read_cycles(literal: str) -> int:
 
 def _attempt(symbol: Node, operation: Operation, operands: Sequence[Any]) -> Any:
     for operand in operands:
-        if isinstance(operand, Fault):
+        if isinstance(operand, StatementError):
             return operand
     try:
         return checked(operation, *operands)
     except BadValue as reason:
-        return Fault(f"cannot evaluate '{symbol.value}': {reason}", symbol)
+        return StatementError(f"cannot evaluate '{symbol.value}': {reason}", symbol)
 
 
 def _truncated(value: Any) -> Any:
-    return value.truncated if type(value) is Quotient else value
+    return value.truncated if type(value) is IntegerQuotient else value
 
 
-def _needed(value: Any) -> Any:
-    if isinstance(value, Fault):
+def _raise_if_error(value: Any) -> Any:
+    if isinstance(value, StatementError):
         raise value
     return value

@@ -66,7 +66,7 @@ Formula = Hole | Constant | Application
 
 
 @dataclass
-class Lesson:
+class ParseTrace:
     """What the grammar's rules note while the fast route learns a statement.
 
     Attributes:

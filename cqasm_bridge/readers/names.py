@@ -13,7 +13,13 @@ from cqasm_bridge.readers.arithmetic import BadValue
 from cqasm_bridge.readers.expressions import Evaluator
 from cqasm_bridge.readers.parser import rule
 from cqasm_bridge.readers.selection import Selection
-from cqasm_bridge.readers.source import Consequence, Fault, Node, located, make_node
+from cqasm_bridge.readers.source import (
+    CascadingError,
+    Node,
+    StatementError,
+    error_at_node,
+    make_node,
+)
 
 _NAMES_OFFERED = 1000
 
@@ -96,8 +102,8 @@ class Names:
         if name.value in self.values:
             return self.values[name.value]
         if name.value in self.failed:
-            raise Consequence("", name)
-        raise Fault(f"unknown name {quote(name.value)}", name, self._hint_for(name))
+            raise CascadingError("", name)
+        raise StatementError(f"unknown name {quote(name.value)}", name, self._hint_for(name))
 
     def _hint_for(self, unknown: Node) -> str:
         name, offered = unknown.value, list(islice(self.values, _NAMES_OFFERED))
@@ -122,32 +128,34 @@ class Names:
     def select(self, whole: object, name: Node, entries: list[Sequence[Node]], right: Node) -> Node:
         """Return the elements of `whole` at the given indices and inclusive ranges."""
         if type(whole) is not Selection or not whole.indexable:
-            raise Fault(f"{quote(name.value)} is not an array", name, "leave out the index")
+            raise StatementError(
+                f"{quote(name.value)} is not an array", name, "leave out the index"
+            )
         ranges: list[range] = []
         for entry in entries:
             first = self._position(entry[0], name, whole)
             last = self._position(entry[-1], name, whole) if len(entry) > 1 else first
             if last < first:
                 at = Node(None, entry[0].start, entry[-1].end)
-                raise Fault("a range must not descend", at, f"write {last}:{first}")
+                raise StatementError("a range must not descend", at, f"write {last}:{first}")
             ranges += whole.between(first, last)
             if len(ranges) > self._most_instructions:
-                raise located(limits.refusal("instructions"), name)
+                raise error_at_node(limits.refusal("instructions"), name)
         chosen = Selection(whole.kind, tuple(ranges), sum(map(len, ranges)))
         return Node(self._operand(chosen, whole), name.start, right.end)
 
     def _operand(self, chosen: Selection, register: Selection) -> Selection:
         """Give an operand its place, while the fast route learns the statement."""
-        lesson = self._evaluator.lesson
-        if lesson is None:
+        trace = self._evaluator.trace
+        if trace is None:
             return chosen
-        lesson.registers.append(register)
-        return chosen._replace(place=len(lesson.registers) - 1)
+        trace.registers.append(register)
+        return chosen._replace(place=len(trace.registers) - 1)
 
     def _position(self, index: Node, name: Node, whole: Selection) -> int:
         position = self._evaluator.integer(index, "an index")
         if not 0 <= position < whole.size:
-            raise Fault(
+            raise StatementError(
                 f"index {position} is out of range for {quote(name.value)}",
                 index,
                 f"it has {plural(whole.size, whole.kind)}, numbered 0 to {whole.size - 1}",

@@ -8,7 +8,7 @@ from itertools import combinations
 from cqasm_bridge import limits
 from cqasm_bridge.errors import plural
 from cqasm_bridge.readers.selection import Selection
-from cqasm_bridge.readers.source import Fault, Node
+from cqasm_bridge.readers.source import Node, StatementError
 
 
 def selection_of(node: Node, kind: str) -> Selection:
@@ -16,7 +16,7 @@ def selection_of(node: Node, kind: str) -> Selection:
     value = node.value
     if type(value) is not Selection or value.kind != kind:
         found = f", not a {value.kind}" if type(value) is Selection else ""
-        raise Fault(f"expected a {kind}{found}", node)
+        raise StatementError(f"expected a {kind}{found}", node)
     return value
 
 
@@ -25,7 +25,7 @@ def paired(nodes: Sequence[Node], kinds: Sequence[str]) -> list[Selection]:
     operands = [selection_of(node, kind) for node, kind in zip(nodes, kinds, strict=True)]
     for (left, _), (right, node) in combinations(zip(operands, nodes, strict=True), 2):
         if left.size != right.size:
-            raise Fault(
+            raise StatementError(
                 f"this operand has {plural(right.size, right.kind)}, "
                 f"but an earlier one has {plural(left.size, left.kind)}",
                 node,
@@ -34,7 +34,7 @@ def paired(nodes: Sequence[Node], kinds: Sequence[str]) -> list[Selection]:
         # An operand past the limit is refused for its size, without being walked.
         walkable = left.kind == right.kind and left.size <= limits.current().instructions
         if walkable and left.meets(right):
-            raise Fault("one gate uses the same qubit twice", node)
+            raise StatementError("one gate uses the same qubit twice", node)
     return operands
 
 

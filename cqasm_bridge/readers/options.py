@@ -9,7 +9,7 @@ from cqasm_bridge.errors import CqasmError, quote, require_choice
 from cqasm_bridge.ir.registers import is_identifier
 
 
-class Meaning(NamedTuple):
+class LanguageOptions(NamedTuple):
     """The options that change what a text means.
 
     Attributes:
@@ -21,7 +21,7 @@ class Meaning(NamedTuple):
     parameters: tuple[str, ...] = ()
 
 
-def checked_meaning(crk: object, parameters: object) -> Meaning:
+def checked_language_options(crk: object, parameters: object) -> LanguageOptions:
     """Return the arguments of `loads`, checked."""
     require_choice("crk", crk, "2pi", "pi")
     if isinstance(parameters, str) or not isinstance(parameters, Iterable):
@@ -30,7 +30,7 @@ def checked_meaning(crk: object, parameters: object) -> Meaning:
     for name in names:
         if not isinstance(name, str) or not is_identifier(name):
             raise CqasmError(f"the parameter {quote(name)} is not a name that cQASM can use")
-    return Meaning(int(crk == "pi"), names)
+    return LanguageOptions(int(crk == "pi"), names)
 
 
-PLAIN_MEANING = Meaning()
+DEFAULT_OPTIONS = LanguageOptions()

@@ -17,7 +17,7 @@ from ply import lex, yacc
 
 from cqasm_bridge import limits
 from cqasm_bridge.errors import quote
-from cqasm_bridge.readers.source import Fault, Node, Source, make_node, too_deep
+from cqasm_bridge.readers.source import Node, Source, StatementError, make_node, too_deep
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
@@ -90,10 +90,10 @@ class Reduction(NamedTuple):
 class Statements(Protocol):
     """The part of a reader that knows a language's statements."""
 
-    def explain(self, kind: str, fault: Fault, *, in_brackets: bool) -> Fault:
+    def explain(self, kind: str, fault: StatementError, *, in_brackets: bool) -> StatementError:
         """Return the fault to raise for an unexpected token of some kind."""
 
-    def recover(self, fault: Fault, statement: str) -> None:
+    def recover(self, fault: StatementError, statement: str) -> None:
         """Report a fault, after a look at the statement that it is in."""
 
 
@@ -121,7 +121,7 @@ class Parser:
         """Read one statement by the grammar, and return the offset of the separator after it."""
         try:
             return self._parse(start)
-        except Fault as fault:
+        except StatementError as fault:
             rest = re.compile(self.syntax.statement).match(
                 self.source.text, self.source.statement_start
             )
@@ -193,24 +193,24 @@ def _copy(machine: Any) -> Any:
 
 def _unexpected(
     source: Source, kind: str, at: Node, expected: Collection[str], inside: bool
-) -> Fault:
+) -> StatementError:
     """Return the fault for a token that the grammar does not take here."""
     if kind == "UNCLOSED":
         what = "comment" if at.value.startswith("/*") else "string"
-        return Fault(f"this {what} is never closed", at, fatal=True)
+        return StatementError(f"this {what} is never closed", at, fatal=True)
     if kind == "STRAY":
         code = f"U+{ord(source.text[at.start]):04X}"
-        return Fault(f"unexpected character {quote(at.value)} ({code})", at)
+        return StatementError(f"unexpected character {quote(at.value)} ({code})", at)
     wanted = sorted({_DESCRIPTIONS.get(candidate, "") for candidate in expected})
     hint = f"expected {' or '.join(wanted)}" if all(wanted) and len(wanted) < 4 else None
     if kind == "SEPARATOR":
         hint = hint or ("a bracket is still open" if inside else "an operand is missing")
-        return Fault("the statement ends too soon", at, hint)
+        return StatementError("the statement ends too soon", at, hint)
     if kind in ("NAME", "INTEGER", "FLOAT") and "COMMA" in expected:
         hint = "separate operands with ',', and statements with a newline or ';'"
     elif kind != "NAME" and at.value.isalpha() and "NAME" in expected:
         hint = f"{quote(at.value)} is a keyword, and cannot be a name"
-    return Fault(f"unexpected {quote(at.value)}", at, hint)
+    return StatementError(f"unexpected {quote(at.value)}", at, hint)
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from cqasm_bridge import limits
-from cqasm_bridge.errors import CqasmError, gathered, place, printable, warn
+from cqasm_bridge.errors import CqasmError, combine_errors, place, printable, warn
 from cqasm_bridge.readers.formulas import Formula
 
-MOST_ERRORS = 20
+MAX_ERRORS = 20
 _CONTEXT = 60
 
 
@@ -31,7 +31,7 @@ class Node(NamedTuple):
 make_node: Callable[[tuple[Any, int, int, Formula | None]], Node] = partial(tuple.__new__, Node)
 
 
-class Fault(Exception):
+class StatementError(Exception):
     """Something wrong in one statement. Reading goes on with the next, unless it is `fatal`."""
 
     def __init__(
@@ -44,18 +44,18 @@ class Fault(Exception):
         self.fatal = fatal
 
 
-class Consequence(Fault):
+class CascadingError(StatementError):
     """A fault that only follows from one already reported."""
 
 
-def located(error: CqasmError, at: Node, *, fatal: bool = False) -> Fault:
+def error_at_node(error: CqasmError, at: Node, *, fatal: bool = False) -> StatementError:
     """Give a place to an error that has none."""
-    return Fault(error.message, at, error.hint, fatal=fatal)
+    return StatementError(error.message, at, error.hint, fatal=fatal)
 
 
-def too_deep(at: Node) -> Fault:
+def too_deep(at: Node) -> StatementError:
     """Return the fault for passing the limit on nesting."""
-    return located(limits.refusal("nesting", "the statement"), at)
+    return error_at_node(limits.refusal("nesting", "the statement"), at)
 
 
 class Source:
@@ -69,12 +69,12 @@ class Source:
     def __init__(self, text: str, file: str | None = None, *, strict: bool = False) -> None:
         self.text = text
         self.file = file
-        self.faults: list[Fault] = []
+        self.faults: list[StatementError] = []
         self.statement_start = 0
         self.remarks = 0
         self._strict = strict
         self._notices: dict[str, Node] = {}
-        self._leniencies: dict[str, Fault] = {}
+        self._leniencies: dict[str, StatementError] = {}
         self._known_offset = 0
         self._known_line = 1
 
@@ -103,14 +103,14 @@ class Source:
         start = sum(map(len, before)) + len(before)
         return Node(None, start + len(row) - len(row.lstrip()), start + len(row))
 
-    def report(self, fault: Fault) -> None:
+    def report(self, fault: StatementError) -> None:
         """Record a fault, and stop if there is no point in reading on."""
-        if not isinstance(fault, Consequence):
+        if not isinstance(fault, CascadingError):
             self.faults.append(fault.with_traceback(None))
-        if fault.fatal or len(self.faults) >= MOST_ERRORS:
+        if fault.fatal or len(self.faults) >= MAX_ERRORS:
             self.conclude()
 
-    def tolerate(self, kind: str, fault: Fault) -> None:
+    def tolerate(self, kind: str, fault: StatementError) -> None:
         """Note text that we take and QuTech's tools do not. The first of each kind is told."""
         self._leniencies.setdefault(kind, fault)
         self.remarks += 1
@@ -118,7 +118,7 @@ class Source:
     def tolerate_pasted(self, at: Node) -> None:
         """Note a no-break space or a typographic minus."""
         message = "QuTech's tools refuse a no-break space or a U+2212 minus"
-        self.tolerate("pasted", Fault(message, at, "type a plain space or '-'"))
+        self.tolerate("pasted", StatementError(message, at, "type a plain space or '-'"))
 
     def notice(self, message: str, at: Node) -> None:
         """Note something to warn of, once, even when reading strictly."""
@@ -130,7 +130,9 @@ class Source:
         leniencies = list(self._leniencies.values())
         faults = self.faults + leniencies if self._strict else self.faults
         if faults:
-            raise gathered([*map(self.error, sorted(faults, key=_offset)[:MOST_ERRORS])]) from None
+            raise combine_errors(
+                [*map(self.error, sorted(faults, key=_offset)[:MAX_ERRORS])]
+            ) from None
         for fault in sorted(leniencies, key=_offset):
             self.warn(f"{fault.message}; {fault.hint}", fault.at)
         for message, at in self._notices.items():
@@ -141,7 +143,7 @@ class Source:
         column = at.start - self.text.rfind("\n", 0, at.start)
         warn(message, place(self.file, self.line_at(at.start), column))
 
-    def error(self, fault: Fault) -> CqasmError:
+    def error(self, fault: StatementError) -> CqasmError:
         """Return a fault as the error that users see: the place, the line and a caret."""
         text, start, end = self.text, fault.at.start, fault.at.end
         first = text.rfind("\n", 0, start) + 1
@@ -165,7 +167,7 @@ class Source:
         return error
 
 
-def _offset(fault: Fault) -> int:
+def _offset(fault: StatementError) -> int:
     return fault.at.start
 
 

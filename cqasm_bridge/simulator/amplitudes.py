@@ -43,7 +43,7 @@ def zero_state(num_qubits: int) -> Matrix:
     return states
 
 
-def part(states: Matrix, values: Mapping[int, int]) -> Matrix:
+def amplitudes_where(states: Matrix, values: Mapping[int, int]) -> Matrix:
     """Return a view of the amplitudes in which the given qubits have the given values."""
     qubits = range(states.shape[1].bit_length() - 1)[::-1]
     index = (slice(None), *(values.get(qubit, slice(None)) for qubit in qubits))
@@ -88,7 +88,9 @@ def apply_matrix(
     # parts[j] holds the amplitudes in which all controls are 1 and the targets spell j.
     ones = dict.fromkeys(controls, 1)
     parts = [
-        part(states, ones | {qubit: j >> digit & 1 for digit, qubit in enumerate(targets)})
+        amplitudes_where(
+            states, ones | {qubit: j >> digit & 1 for digit, qubit in enumerate(targets)}
+        )
         for j in range(len(matrix))
     ]
     rows, columns = np.nonzero(matrix)

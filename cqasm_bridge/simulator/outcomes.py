@@ -16,7 +16,13 @@ from cqasm_bridge.ir.instruction import FLIP, MEASURE, RESET, Instruction
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.resolution import adjoint
 from cqasm_bridge.ir.rotation import Matrix
-from cqasm_bridge.simulator.amplitudes import evolve, part, require_room, within_memory, zero_state
+from cqasm_bridge.simulator.amplitudes import (
+    amplitudes_where,
+    evolve,
+    require_room,
+    within_memory,
+    zero_state,
+)
 
 #: A probability below this is rounding in amplitudes that should have cancelled.
 NEGLIGIBLE = 1e-24
@@ -54,7 +60,7 @@ def read_out(
     """
     qubits = sorted(set(readout.values()))
     masks = [sum(1 << bit for bit in readout if readout[bit] == qubit) for qubit in qubits]
-    weights = np.abs(part(states, {})) ** 2
+    weights = np.abs(amplitudes_where(states, {})) ** 2
     unmeasured = set(range(1, weights.ndim)) - {weights.ndim - 1 - qubit for qubit in qubits}
     marginals = weights.sum(axis=tuple(unmeasured)).reshape(len(states), -1)
     rows, values = np.nonzero(marginals > NEGLIGIBLE)
@@ -101,7 +107,8 @@ class _Branches:
             self.apply_gates(turn)
         chosen = self._where(step.condition)
         alive = [
-            chosen & (_chances(part(self.states, {qubit: bit})) > NEGLIGIBLE) for bit in (0, 1)
+            chosen & (_chances(amplitudes_where(self.states, {qubit: bit})) > NEGLIGIBLE)
+            for bit in (0, 1)
         ]
         count = int(np.count_nonzero([~chosen, *alive]))
         limits.require("branches", count)
@@ -111,7 +118,9 @@ class _Branches:
         for outcome, rows in enumerate(alive):
             collapsed = np.zeros((np.count_nonzero(rows), self.states.shape[1]), np.complex128)
             left_in = outcome if step.name == MEASURE else 0
-            part(collapsed, {qubit: left_in})[...] = part(self.states, {qubit: outcome})[rows]
+            amplitudes_where(collapsed, {qubit: left_in})[...] = amplitudes_where(
+                self.states, {qubit: outcome}
+            )[rows]
             evolve(collapsed, adjoint(turn) if len(collapsed) else ())
             blocks.append(collapsed)
             memories += [

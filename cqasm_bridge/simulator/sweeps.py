@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cqasm_bridge.ir.instruction import MEASURE, Instruction, has_symbols
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.rotation import Matrix
-from cqasm_bridge.simulator.amplitudes import evolve, part, zero_state
+from cqasm_bridge.simulator.amplitudes import amplitudes_where, evolve, zero_state
 
 
 def sweep_probabilities(
@@ -32,7 +32,7 @@ def sweep_probabilities(
             _rotate(states, step, np.array([point[name] for point in points]))
     readout = {step.bits: step.qubits[0] for step in program.instructions if step.name == MEASURE}
     unmeasured = set(range(program.num_qubits)).difference(readout.values())
-    weights = np.abs(part(states, {})) ** 2
+    weights = np.abs(amplitudes_where(states, {})) ** 2
     marginals = weights.sum(axis=tuple(program.num_qubits - qubit for qubit in unmeasured))
     return np.asarray(marginals).reshape(len(points), -1)
 

@@ -22,7 +22,7 @@ _Word = tuple[Instruction, ...]
 
 _EXACT = 1e-13
 #: Enough products of fixed gates to hold every Clifford gate, and those with a few T gates.
-_MOST_WORDS = 600
+_MAX_WORDS = 600
 
 
 def _on(name: str, *qubits: int, angle: float | None = None) -> Instruction:
@@ -197,7 +197,7 @@ def _products(gates: Sequence[Instruction]) -> dict[tuple[int, ...], _Word]:
     queue: list[tuple[_Word, Matrix]] = [((), word_matrix(()))]
     words: dict[tuple[int, ...], _Word] = {_signature(queue[0][1]): ()}
     for word, matrix in queue:
-        for gate in gates if len(words) < _MOST_WORDS else ():
+        for gate in gates if len(words) < _MAX_WORDS else ():
             longer = matrix_of(resolve(gate)) @ matrix
             if _signature(longer) not in words:
                 words[_signature(longer)] = (*word, gate)

@@ -18,7 +18,7 @@ from cqasm_bridge.synthesis.peephole import without_inverse_pairs
 Term = tuple[str, Sequence[int], Angle]
 
 #: Searching for a network takes time, and has to save more than this factor in CNOTs.
-_MOST_NETWORK_TERMS, _WORTHWHILE = 1000, 1.15
+_MAX_NETWORK_TERMS, _WORTHWHILE = 1000, 1.15
 #: The axis that each letter is about. `SparseObservable` spells projectors with the same ones.
 _AXES = {
     **dict.fromkeys("X+-", X_AXIS),
@@ -66,7 +66,7 @@ def commuting_evolution(terms: Sequence[Term], time: float) -> Fragment:
     ladders = without_inverse_pairs(ladders)
     entangling = [letters for letters, _, _ in terms if len(letters) > 1]
     are_paulis = _OUTCOMES.keys().isdisjoint("".join(letters for letters, _, _ in terms))
-    if is_symbolic(time) or not are_paulis or not 1 < len(entangling) <= _MOST_NETWORK_TERMS:
+    if is_symbolic(time) or not are_paulis or not 1 < len(entangling) <= _MAX_NETWORK_TERMS:
         return ladders
     network = _pauli_network(rotations)
     # A ladder for each term can be followed by eye, and by the checker at any width.

@@ -17,19 +17,19 @@ from cqasm_bridge.ir.resolution import adjoint
 _CANCELLED = 1e-14
 
 
-class Run:
+class GateRun:
     """A row of one-qubit gates on qubit 0. It remembers its products, and its copies on others."""
 
     def __init__(self, gates: Sequence[Instruction]) -> None:
         self.gates = tuple(gates)
         self.placed: dict[int, tuple[Instruction, ...]] = {}
-        self.products: dict[Run, tuple[Run, float]] = {}
+        self.products: dict[GateRun, tuple[GateRun, float]] = {}
 
 
 #: From the gates of two runs to a run that is their product, less a phase.
-Shortener = Callable[[Sequence[Instruction]], tuple[Run, float]]
+Shortener = Callable[[Sequence[Instruction]], tuple[GateRun, float]]
 #: A slot, its run if it holds one, and whether the user wrote it.
-_Top = tuple[int, Run | None, bool]
+_Top = tuple[int, GateRun | None, bool]
 
 
 class Peephole:
@@ -70,7 +70,7 @@ class Peephole:
         for qubit in qubits:
             stacks[qubit].append(top)
 
-    def add_run(self, run: Run, qubit: int, is_users: bool = False) -> None:
+    def add_run(self, run: GateRun, qubit: int, is_users: bool = False) -> None:
         """Append a run, merged with those before it on its qubit where that is shorter."""
         stack = self._stacks[qubit]
         while stack and (earlier := stack[-1][1]) is not None:

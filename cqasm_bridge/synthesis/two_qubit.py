@@ -17,7 +17,7 @@ from cqasm_bridge.simulator.matching import fragment_matrix, match_phase
 _EXACT = 1e-13
 _YY = np.fliplr(np.diag([-1, 1, 1, -1]))
 #: A definition longer than this is not multiplied out to look for a shorter one.
-_MOST_STEPS = 2000
+_MAX_STEPS = 2000
 
 
 def cnots_needed(matrix: Matrix) -> int:
@@ -39,7 +39,7 @@ _PAIRINGS = ((1, 0, 3, 2), (2, 3, 0, 1), (3, 2, 1, 0))
 def with_fewest_cnots(fragment: Fragment) -> Fragment:
     """Return gates on two qubits as they are, unless their KAK form takes fewer CNOTs."""
     steps = fragment.instructions
-    if len(steps) > _MOST_STEPS or not all(
+    if len(steps) > _MAX_STEPS or not all(
         step.name in GATES and not step.condition for step in steps
     ):
         return fragment

@@ -26,7 +26,7 @@ from cqasm_bridge.verify.symbols.comparison import compare_symbolic
 from cqasm_bridge.verify.symbols.waits import without_unbound_waits
 
 #: Tracing tries this many different gates on their own, before it turns to bisection.
-_MOST_GATES_TRIED = 500
+_MAX_GATES_TRIED = 500
 
 
 def check_pair(first: Input, second: Input, options: Options, label: str = "comparing") -> Report:
@@ -64,12 +64,16 @@ def check_conversions(
     with StatusLine(label) as status:
         for name in ("qiskit", "cirq"):
             if name in given:
-                report = _report([program, given[name]], allowing_presets(options, program), status)
+                report = _report(
+                    [program, given[name]], allowing_preset_bits(options, program), status
+                )
             else:
                 report = _own_conversion(program, name, options, status)
             (row,) = report.comparisons
             rows.append(
-                row if row.ok or name in given else _traced(row, program, name, options, status)
+                row
+                if row.ok or name in given
+                else _with_first_wrong_line(row, program, name, options, status)
             )
             notes += report.notes
         status.show_fraction("done", 1.0)
@@ -78,7 +82,7 @@ def check_conversions(
     return Report(tuple(rows), tuple(dict.fromkeys(notes)))
 
 
-def allowing_presets(options: Options, program: Program) -> Options:
+def allowing_preset_bits(options: Options, program: Program) -> Options:
     """Allow for a conversion that sets a bit by measuring qubit 0, which must then be |0>."""
     if options.zeroed is None or not preset_bits(program):
         return options
@@ -88,7 +92,7 @@ def allowing_presets(options: Options, program: Program) -> Options:
 def _own_conversion(program: Program, name: str, options: Options, status: StatusLine) -> Report:
     exporter = importlib.import_module(f"cqasm_bridge.{name}_interop.exporter")
     circuit = exporter.export_circuit(program)
-    return _report([program, circuit], allowing_presets(options, program), status)
+    return _report([program, circuit], allowing_preset_bits(options, program), status)
 
 
 def _report(items: Sequence[Loaded], options: Options, status: StatusLine) -> Report:
@@ -135,7 +139,7 @@ def _bound_report(items: Sequence[Loaded], options: Options, status: StatusLine)
     return with_detail(report, hint)
 
 
-def _traced(
+def _with_first_wrong_line(
     row: Comparison, program: Program, name: str, options: Options, status: StatusLine
 ) -> Comparison:
     """Add the first instruction at which our conversion parts from the program."""
@@ -150,7 +154,7 @@ def _traced(
     # Two faults can cancel, which would mislead bisection; so try the gates one by one first.
     first_uses: dict[object, int] = {}
     for index, step in enumerate(steps):
-        if step.name in GATES and not step.condition and len(first_uses) < _MOST_GATES_TRIED:
+        if step.name in GATES and not step.condition and len(first_uses) < _MAX_GATES_TRIED:
             first_uses.setdefault((step.name, step.params, step.modifiers), index)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CqasmWarning)

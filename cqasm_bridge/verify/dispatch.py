@@ -17,7 +17,7 @@ from cqasm_bridge.verify.budget import Budget, DoesNotFit
 from cqasm_bridge.verify.costs import is_quick_to_simulate, is_unitary_affordable, simulation_work
 from cqasm_bridge.verify.methods.exact_distribution import compare_outcomes
 from cqasm_bridge.verify.methods.finding import Finding
-from cqasm_bridge.verify.methods.piece_by_piece.core import compare_piecewise
+from cqasm_bridge.verify.methods.miter.core import compare_miter
 from cqasm_bridge.verify.methods.random_states import compare_random_states
 from cqasm_bridge.verify.methods.sampled_distribution.drawn_outcomes import compare_drawn_outcomes
 from cqasm_bridge.verify.methods.sampled_distribution.frequencies import (
@@ -45,7 +45,7 @@ def compare_models(
 ) -> tuple[Comparison, str]:
     """Return the row for `other` against `base`, and a note on what it covers."""
     with within_memory():
-        finding = _width_mismatch(base, other) or _found(base, other, options, status)
+        finding = _width_mismatch(base, other) or _compare_as_measured(base, other, options, status)
     ok, detail = finding.is_match(options), finding.detail
     is_transpiled = base.is_transpiled or other.is_transpiled
     if not ok and not finding.verdict and is_transpiled and finding.deviation < _SLIGHT:
@@ -64,19 +64,21 @@ def compare_models(
     return row, finding.scope
 
 
-def _found(base: Model, other: Model, options: Options, status: StatusLine) -> Finding:
+def _compare_as_measured(
+    base: Model, other: Model, options: Options, status: StatusLine
+) -> Finding:
     """Routing can swap a qubit after its last measurement, which hides that it was the last."""
     for own, routed in ((base, other), (other, base)):
         hidden = routed.is_transpiled and last_turn_backs(own.steps).keys() - routed.ends_measured
         if hidden:
             guess = replace(routed, ends_measured=routed.ends_measured | hidden)
             models = (own, guess) if own is base else (guess, own)
-            if (finding := _decided(Pair(*models, options), status)).is_match(options):
+            if (finding := _first_proof(Pair(*models, options), status)).is_match(options):
                 return finding
-    return _decided(Pair(base, other, options), status)
+    return _first_proof(Pair(base, other, options), status)
 
 
-def _decided(pair: Pair, status: StatusLine) -> Finding:
+def _first_proof(pair: Pair, status: StatusLine) -> Finding:
     if mismatch := _readout_mismatch(pair) or _not_a_number(pair):
         return mismatch
     budget, unproven, reasons = Budget(status), None, []
@@ -114,11 +116,11 @@ def _methods_for(pair: Pair, budget: Budget) -> list[_Method]:
         simulating = compare_random_states
     methods: list[_Method]
     if is_quick_to_simulate(pair):
-        methods = [simulating, compare_piecewise, compare_tableaux]
+        methods = [simulating, compare_miter, compare_tableaux]
     elif simulation_work(pair) < budget.work_left:
-        methods = [_brief_miter, compare_tableaux, simulating, compare_piecewise]
+        methods = [_brief_miter, compare_tableaux, simulating, compare_miter]
     else:
-        methods = [compare_piecewise, compare_tableaux, simulating]
+        methods = [compare_miter, compare_tableaux, simulating]
     return methods if pair.is_static else [*methods, compare_drawn_outcomes, compare_samples]
 
 
@@ -126,7 +128,7 @@ def _brief_miter(pair: Pair, budget: Budget) -> Finding:
     """A miter is far quicker than simulating or far slower, and only trying it tells which."""
     try:
         with budget.capped(simulation_work(pair) // 4):
-            return compare_piecewise(pair, budget)
+            return compare_miter(pair, budget)
     except DoesNotFit:
         raise DoesNotFit("") from None  # The full attempt will say why.
 
@@ -137,7 +139,7 @@ def _within_a_bound(pair: Pair, status: StatusLine) -> CqasmError | None:
     for tolerance in (wider for wider in _WIDER_TOLERANCES if wider > pair.options.tolerance):
         options = replace(pair.options, tolerance=tolerance)
         with suppress(DoesNotFit):
-            finding = compare_piecewise(Pair(first, second, options), Budget(status))
+            finding = compare_miter(Pair(first, second, options), Budget(status))
             if not finding.is_match(options):
                 return None
             return CqasmError(

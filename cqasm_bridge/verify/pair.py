@@ -24,7 +24,7 @@ from cqasm_bridge.verify.models.primitives import (
     split_readout,
 )
 from cqasm_bridge.verify.options import Options
-from cqasm_bridge.verify.simulation.distance import Circuits
+from cqasm_bridge.verify.simulation.distance import CircuitPair
 
 
 class Side(NamedTuple):
@@ -85,11 +85,11 @@ class Pair:
         self.measured = left.measured() if self.same_readout else set()
         self.hides_phases = options.hidden_phases and bool(self.measured)
 
-    def circuits(self) -> Circuits:
+    def circuits(self) -> CircuitPair:
         """Return the gates of a static pair, for simulating."""
         first, second = self.sides
         phase = second.model.phase - first.model.phase
-        return Circuits.on(
+        return CircuitPair.on(
             self.qubits, [first.steps, second.steps], self.zeroed, self.measured, phase
         )
 

@@ -8,7 +8,7 @@ from qiskit import qasm2
 import cqasm_bridge as cb
 from cqasm_bridge.readers.cqasm1.reader import Cqasm1Reader, read_cqasm1
 from cqasm_bridge.readers.cqasm3.reader import Cqasm3Reader, read_cqasm3
-from cqasm_bridge.readers.options import Meaning
+from cqasm_bridge.readers.options import LanguageOptions
 from cqasm_bridge.readers.parser import Parser
 from cqasm_bridge.readers.shorthand.reader import ShorthandReader
 from cqasm_bridge.readers.source import Source
@@ -21,7 +21,9 @@ from tests.support.routes import SHORTHAND_SAMPLE, V1_SAMPLE, V3_SAMPLE, outcome
 @pytest.mark.parametrize("language", [Cqasm3Reader, Cqasm1Reader, ShorthandReader])
 def test_no_grammar_has_conflicts(language):
     assert (
-        language(Source(""), None if language is ShorthandReader else Meaning()).parser.conflicts
+        language(
+            Source(""), None if language is ShorthandReader else LanguageOptions()
+        ).parser.conflicts
         == []
     )
 
@@ -229,7 +231,7 @@ def test_whatever_varies_the_grammar_reads_few_statements(name, monkeypatch):
     """Qiskit's loader gives the expected circuit, and the grammar the expected lines."""
     ours, theirs, parameters = texts(name, 1500)
     read = read_cqasm1 if ours.startswith("version 1") else read_cqasm3
-    slowly = read(Source(ours), Meaning(parameters=parameters), fast=False)
+    slowly = read(Source(ours), LanguageOptions(parameters=parameters), fast=False)
     parsed = count_parses(monkeypatch)
     program = cb.loads(ours, parameters=parameters)
     assert (program, list(program._lines)) == (slowly, list(slowly._lines))
@@ -249,7 +251,7 @@ def test_both_routes_agree_on_parameters(read):
     rng, kinds = random.Random(0), set()
 
     def with_parameters(source, fast):
-        return read(source, Meaning(parameters=("t", "u")), fast=fast)
+        return read(source, LanguageOptions(parameters=("t", "u")), fast=fast)
 
     for _ in range(600):
         chosen = rng.sample(forms, 2)

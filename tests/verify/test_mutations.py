@@ -112,9 +112,7 @@ def only(monkeypatch, method):
     def unfit(*_):
         raise DoesNotFit("it is switched off")
 
-    for (
-        name
-    ) in "unitaries random_states outcomes piecewise tableaux drawn_outcomes samples".split():
+    for name in "unitaries random_states outcomes miter tableaux drawn_outcomes samples".split():
         if name != method:
             monkeypatch.setattr(dispatch, f"compare_{name}", unfit)
 
@@ -130,7 +128,7 @@ def test_small_circuits_against_their_choi_matrices(dynamic):
 
 
 @pytest.mark.parametrize("dynamic", [False, True])
-@pytest.mark.parametrize(("method", "gates"), [("piecewise", GATES), ("tableaux", CLIFFORD)])
+@pytest.mark.parametrize(("method", "gates"), [("miter", GATES), ("tableaux", CLIFFORD)])
 def test_a_method_for_wide_circuits_is_right_or_says_nothing(method, gates, dynamic, monkeypatch):
     only(monkeypatch, method)
     verdicts = []
@@ -141,7 +139,7 @@ def test_a_method_for_wide_circuits_is_right_or_says_nothing(method, gates, dyna
             continue
         assert verdicts[-1] == same, seed
     assert sum(verdicts) > 15
-    assert len(verdicts) > (15 if dynamic and method == "piecewise" else 110)
+    assert len(verdicts) > (15 if dynamic and method == "miter" else 110)
 
 
 def test_sampling_raises_no_false_alarm_and_finds_most_faults(monkeypatch):

@@ -15,7 +15,7 @@ from cqasm_bridge.errors import CqasmError, quote, reported_as
 from cqasm_bridge.ir.instruction import MEASURE
 
 
-class Keys(Enum):
+class KeyKind(Enum):
     """What the characters of a backend's keys stand for."""
 
     #: The bit register, as on hardware.
@@ -26,7 +26,7 @@ class Keys(Enum):
     FINAL_QUBITS = "final qubits"
 
 
-_EMULATORS = {"qx": Keys.QUBITS, "ry": Keys.FINAL_QUBITS}
+_EMULATORS = {"qx": KeyKind.QUBITS, "ry": KeyKind.FINAL_QUBITS}
 
 
 class BackendType:
@@ -51,21 +51,21 @@ class BackendType:
         """Return what programs are compiled for."""
         with reported_as(f"cannot use the description of {quote(self.name)}"):
             device = from_backend_type(self._fields)
-        if self._emulator() is not Keys.FINAL_QUBITS:
+        if self._emulator() is not KeyKind.FINAL_QUBITS:
             return device
         # It measures by itself. A list that names a statement also rules out the others.
         if MEASURE in device.gates:
             return device
         return replace(device, gates=(*device.gates, MEASURE))
 
-    def keys(self) -> Keys:
+    def keys(self) -> KeyKind:
         """Return what its keys list. The name decides: the Ry emulator is listed as hardware."""
         if keys := self._emulator():
             return keys
         if not self.is_hardware:
             raise CqasmError(f"it is not known what the keys of {quote(self.name)} mean")
-        return Keys.BITS
+        return KeyKind.BITS
 
-    def _emulator(self) -> Keys | None:
+    def _emulator(self) -> KeyKind | None:
         words = re.findall("[a-z]+", self.name.lower())
         return next((_EMULATORS[word] for word in words if word in _EMULATORS), None)

@@ -53,7 +53,7 @@ def retrieve_job(text: str) -> Job:
     return job_of(service, jobs)
 
 
-def each_job(text: str) -> list[Job]:
+def split_job_id(text: str) -> list[Job]:
     """Return the jobs in one of our ids, each by itself."""
     service = Service()
     return [job_of(service, [int(job)]) for job in text.removeprefix(PREFIX).split(",")]
@@ -87,7 +87,7 @@ class JobState(NamedTuple):
         return self.status not in _UNFINISHED
 
 
-def look_at(service: Service, number: int, retries: Sequence[float] = BRIEF_PAUSES) -> JobState:
+def job_state(service: Service, number: int, retries: Sequence[float] = BRIEF_PAUSES) -> JobState:
     """Return a job's state. One that its batch will not run counts as failed."""
     job = service.job(number, retries)
     batch = None
@@ -113,7 +113,7 @@ class _Jobs:
         return job_id(self._jobs)
 
     def status(self) -> str:
-        found = {look_at(self._service, job).status for job in self._jobs}
+        found = {job_state(self._service, job).status for job in self._jobs}
         return next(ours for theirs, ours in _STATUSES.items() if theirs in found)
 
     def cancel(self) -> None:
@@ -136,7 +136,7 @@ class _Jobs:
         for job in ended:
             readout = Readout.noted_in(self._service.text(job.file), job.number)
             outcomes, finished_at = self._outcomes(job, readout)
-            results.append(readout.heading.result(outcomes, self.job_id(), finished_at))
+            results.append(readout.header.result(outcomes, self.job_id(), finished_at))
             if job.shots and results[-1].shots < job.shots:
                 shortfalls.append(
                     f"job {job_id([job.number])} did {results[-1].shots:,} of its "
@@ -162,14 +162,14 @@ class _Jobs:
         return Outcomes.of_keys(latest.results, memory, readout.outcome), stored.astimezone(UTC)
 
     def _wait_for(self, number: int, line: StatusLine) -> JobState:
-        job, waits = look_at(self._service, number, LONG_PAUSES), pauses()
+        job, waits = job_state(self._service, number, LONG_PAUSES), pauses()
         while not job.has_ended:
             status = _STATUSES[job.status].lower()
             if len(self._jobs) > 1:
                 status = f"{self._jobs.index(number) + 1} of {len(self._jobs)} is {status}"
             line.show(status)
             time.sleep(next(waits))
-            job = look_at(self._service, number, LONG_PAUSES)
+            job = job_state(self._service, number, LONG_PAUSES)
         return job
 
 

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from cqasm_bridge.backends.chip import ChipRun
-from cqasm_bridge.backends.outcomes import Heading
-from cqasm_bridge.backends.quantum_inspire.backend_type import Keys
+from cqasm_bridge.backends.outcomes import ResultHeader
+from cqasm_bridge.backends.quantum_inspire.backend_type import KeyKind
 from cqasm_bridge.backends.quantum_inspire.qx_resets import with_safe_resets
 from cqasm_bridge.errors import CqasmError, quote
 from cqasm_bridge.ir.final_measurements import final_measurements
@@ -33,7 +33,7 @@ class Readout:
         sources: For each of our bits, its character's position from the left; None if it is 0.
     """
 
-    heading: Heading
+    header: ResultHeader
     is_list: bool
     memory: bool
     length: int
@@ -55,7 +55,7 @@ class Readout:
             qubits = [last.get(str(bit)) for bit in range(len(fields["sources"]))]
             fields["measured_qubits"] = [qubit and int(qubit) for qubit in qubits] if last else None
         return Readout(
-            heading=replace(Heading.stored_in(fields), sent_text=text),
+            header=replace(ResultHeader.stored_in(fields), sent_text=text),
             is_list=fields["is_list"],
             memory=fields.get("memory", False),
             length=fields["length"],
@@ -64,28 +64,28 @@ class Readout:
 
     def comment(self) -> str:
         """Return the line that holds this."""
-        fields = {"format": _FORMAT, **self.heading.to_fields(), **vars(self)}
-        del fields["heading"]
+        fields = {"format": _FORMAT, **self.header.to_fields(), **vars(self)}
+        del fields["header"]
         return f"{_NOTE}{json.dumps(fields)}\n"
 
     def outcome(self, key: str) -> int:
         """Return our outcome for one of the backend's keys."""
         if len(key) != self.length or key.strip("01"):
             raise CqasmError(
-                f"{self.heading.backend} sent the key {quote(key)}, not {self.length} bits"
+                f"{self.header.backend} sent the key {quote(key)}, not {self.length} bits"
             )
         digits = ["0" if place is None else key[place] for place in reversed(self.sources)]
         return int("".join(digits), 2)
 
 
-def submission(run: ChipRun, keys: Keys, options: RunOptions) -> str:
+def submission(run: ChipRun, keys: KeyKind, options: RunOptions) -> str:
     """Return the text to submit, or refuse a program whose bits the backend cannot report."""
-    program, name, text = run.compiled.program, run.heading.backend, run.compiled.text
-    if keys is Keys.BITS:
+    program, name, text = run.compiled.program, run.header.backend, run.compiled.text
+    if keys is KeyKind.BITS:
         length = program.num_bits
         written = {step.bits[0] for step in program.instructions if step.bits}
         places = {bit: length - 1 - bit for bit in written}
-    elif keys is Keys.QUBITS:
+    elif keys is KeyKind.QUBITS:
         length, sent = program.num_qubits, with_safe_resets(program, name)
         places = {
             bit: length - 1 - q
@@ -101,7 +101,7 @@ def submission(run: ChipRun, keys: Keys, options: RunOptions) -> str:
             raise CqasmError(f"{name} measures only at the end, and this program measures before")
         text = Printer(program.qubit_registers, ()).program(rest)
     readout = Readout(
-        heading=run.heading,
+        header=run.header,
         is_list=options.is_list,
         memory=options.memory,
         length=length,

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 from cqasm_bridge.backends.chip import ChipRun, compile_runs
 from cqasm_bridge.backends.job import Job, Runner
-from cqasm_bridge.backends.quantum_inspire.backend_type import BackendType, Keys
-from cqasm_bridge.backends.quantum_inspire.jobs import job_id, job_of, look_at, pauses
+from cqasm_bridge.backends.quantum_inspire.backend_type import BackendType, KeyKind
+from cqasm_bridge.backends.quantum_inspire.jobs import job_id, job_of, job_state, pauses
 from cqasm_bridge.backends.quantum_inspire.readout import submission
 from cqasm_bridge.backends.quantum_inspire.service import BRIEF_PAUSES, LONG_PAUSES, Service
 from cqasm_bridge.errors import CqasmError, plural, printable, warn
@@ -20,7 +20,7 @@ from cqasm_bridge.progress import StatusLine
 from cqasm_bridge.run_options import RunOptions
 
 #: The service's rules allow a user this many jobs in a hardware queue. We count a batch as one.
-_MOST_QUEUED_ON_HARDWARE = 3
+_MAX_QUEUED_ON_HARDWARE = 3
 #: What a chip is reported to need for each shot, beside the program's own length.
 _SECONDS_BETWEEN_SHOTS = 0.5e-3
 
@@ -86,7 +86,7 @@ def _texts(programs: Sequence[Program], backend: BackendType, options: RunOption
         raise CqasmError(f"{backend.name} does not report each shot, which memory=True asks for")
     keys = backend.keys()
     runs = compile_runs(programs, backend.device(), options)
-    if keys is Keys.BITS:
+    if keys is KeyKind.BITS:
         _warn_of_time_limit(runs, backend, options.shots)
     return [submission(run, keys, options) for run in runs]
 
@@ -109,12 +109,12 @@ class _Queue:
         #: Our own batches that have not been seen to end.
         self.batches: list[list[int]] = []
         limit = backend.queue_limit if backend.queue_limit > 0 else math.inf
-        self._limit = min(limit, _MOST_QUEUED_ON_HARDWARE) if backend.is_hardware else limit
+        self._limit = min(limit, _MAX_QUEUED_ON_HARDWARE) if backend.is_hardware else limit
 
     def room(self, retries: Sequence[float]) -> float:
         """Return how many more batches fit. The service may not count one that is running."""
         while self.batches and all(
-            look_at(self._service, job, retries).has_ended for job in reversed(self.batches[0])
+            job_state(self._service, job, retries).has_ended for job in reversed(self.batches[0])
         ):
             self.batches.pop(0)
         queued = self._service.queued(self._backend.id, retries)

@@ -19,7 +19,7 @@ from cqasm_bridge.qiskit_interop.parameters import has_unbound
 from cqasm_bridge.qiskit_interop.standard import gate_object, standard_name
 
 #: A gate on several qubits is repeated up to this often for a power, and not made anew.
-_MOST_REPEATS = 16
+_MAX_REPEATS = 16
 
 
 class _Defined(NamedTuple):
@@ -29,7 +29,7 @@ class _Defined(NamedTuple):
     size: int
 
 
-class Built(NamedTuple):
+class BuiltGate(NamedTuple):
     """An operation, and whether its phase depends on which `U` the file means."""
 
     operation: Any
@@ -44,7 +44,7 @@ class Gates:
         values: Values,
         convention: Convention,
         to_qiskit: Callable[[Angle], Any],
-        perform: Callable[[Any, Sequence[Angle]], Built],
+        perform: Callable[[Any, Sequence[Angle]], BuiltGate],
     ) -> None:
         """`perform` makes a definition into a gate, for some arguments."""
         self._values, self._convention = values, convention
@@ -53,7 +53,7 @@ class Gates:
         self._assumed: Mapping[str, LibraryGate] = (
             libraries.STANDARD | libraries.BRAKET | libraries.CIRQ
         )
-        self._built: dict[tuple[str, tuple[Angle, ...]], Built] = {}
+        self._built: dict[tuple[str, tuple[Angle, ...]], BuiltGate] = {}
 
     def include(self, name: str) -> None:
         """Take in a library."""
@@ -76,10 +76,10 @@ class Gates:
         gate = self._named(call.name.name) if isinstance(call, ast.QuantumGate) else None
         return gate.size if isinstance(gate, _Defined) else 1
 
-    def operation_for(self, call: Any) -> Built:
+    def operation_for(self, call: Any) -> BuiltGate:
         """Return a call of a gate or of `gphase`, with its modifiers."""
         if isinstance(call, ast.QuantumPhase):
-            built = Built(
+            built = BuiltGate(
                 gate_object("global_phase", [self._to_qiskit(self._values.angle(call.argument))])
             )
         else:
@@ -100,7 +100,7 @@ class Gates:
             raise CqasmError(f"unknown gate {quote(name)}")
         return gate
 
-    def _unmodified(self, call: Any) -> Built:
+    def _unmodified(self, call: Any) -> BuiltGate:
         name, gate = call.name.name, self._named(call.name.name)
         count = len(gate.node.arguments) if isinstance(gate, _Defined) else gate.num_params
         if len(call.arguments) != count:
@@ -113,10 +113,10 @@ class Gates:
         operation = gate.make(*map(self._to_qiskit, angles))
         phase = phase_of_u.specifications_phase(name, angles)
         if not phase or self._convention is not Convention.SPECIFICATION:
-            return Built(operation, bool(phase) and self._convention is Convention.UNKNOWN)
+            return BuiltGate(operation, bool(phase) and self._convention is Convention.UNKNOWN)
         body = qc.QuantumCircuit(1, global_phase=self._to_qiskit(phase))
         body.append(operation, [0])
-        return Built(gate_of(name, body))
+        return BuiltGate(gate_of(name, body))
 
     def _modified(self, gate: Any, modifier: Any, *, is_disputed: bool) -> Any:
         """Annotate the gate, so that it is our importer that works out the modifier."""
@@ -143,6 +143,6 @@ def _power(gate: Any, exponent: float) -> Any:
         return gate
     if exponent.is_integer() and standard_name(gate) and not has_unbound(gate):
         power = gate.power(int(exponent))  # One gate, not that many.
-        if standard_name(power) or gate.num_qubits == 1 or abs(exponent) > _MOST_REPEATS:
+        if standard_name(power) or gate.num_qubits == 1 or abs(exponent) > _MAX_REPEATS:
             return power
     return qc.AnnotatedOperation(gate, qc.PowerModifier(exponent))

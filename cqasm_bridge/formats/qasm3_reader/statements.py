@@ -17,12 +17,12 @@ from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, plural, reported_as, warn
 from cqasm_bridge.formats.openqasm import QASM3_COMMENT
 from cqasm_bridge.formats.qasm3_reader import pragmas
-from cqasm_bridge.formats.qasm3_reader.gates import Built, Gates
+from cqasm_bridge.formats.qasm3_reader.gates import BuiltGate, Gates
 from cqasm_bridge.formats.qasm3_reader.libraries import gate_of
 from cqasm_bridge.formats.qasm3_reader.numbers import Duration
 from cqasm_bridge.formats.qasm3_reader.parsing import parse
 from cqasm_bridge.formats.qasm3_reader.phase_of_u import Convention, convention_of
-from cqasm_bridge.formats.qasm3_reader.values import Scratch, Values, Wires
+from cqasm_bridge.formats.qasm3_reader.values import ScratchBits, Values, Wires
 from cqasm_bridge.ir.conditions import ALWAYS, NEVER
 from cqasm_bridge.ir.parameters import Angle, in_order, symbol
 from cqasm_bridge.ir.program import Program
@@ -80,8 +80,8 @@ class _Reader:
         self._inputs = inputs
         self._gates = Gates(self.values, convention, parameters.angle, self._defined)
         self._is_disputed = False
-        self._scratch: list[Scratch] = []
-        self._size, self._laps = 0, 1
+        self._scratch: list[ScratchBits] = []
+        self._size, self._iterations = 0, 1
 
     def use_physical_qubits(self, indices: Sequence[int]) -> None:
         limits.require("qubits", max(indices) + 1)
@@ -106,7 +106,7 @@ class _Reader:
             case ast.ClassicalDeclaration(type=ast.BitType()) if node.identifier.name.startswith(
                 _SCRATCH
             ):
-                self._scratch.append(Scratch())
+                self._scratch.append(ScratchBits())
                 values.define(node.identifier.name, self._scratch[-1])
             case ast.QubitDeclaration():
                 if PHYSICAL_KEY in self.circuit.metadata:
@@ -222,7 +222,7 @@ class _Reader:
         if len(qubits) > 1:
             self.circuit.barrier(qubits)
 
-    def _defined(self, node: ast.QuantumGateDefinition, arguments: Sequence[Angle]) -> Built:
+    def _defined(self, node: ast.QuantumGateDefinition, arguments: Sequence[Angle]) -> BuiltGate:
         """Perform a gate's body, which sees its own arguments and the global constants."""
         values = self.values
         outer = self.circuit, values.names, values.line, self._size
@@ -235,7 +235,7 @@ class _Reader:
             values.define(name.name, Wires("qubit", [index], is_array=False))
         was_disputed, self._is_disputed = self._is_disputed, False
         self.perform(node.body)
-        built = Built(gate_of(node.name.name, body), self._is_disputed)
+        built = BuiltGate(gate_of(node.name.name, body), self._is_disputed)
         self.circuit, values.names, values.line, self._size = outer
         self._is_disputed = was_disputed
         return built
@@ -272,17 +272,19 @@ class _Reader:
                 self._block(node.else_block)
 
     def _loop(self, node: ast.ForInLoop) -> None:
-        """Write out the laps. The first tells how much the others are likely to come to."""
+        """Write out the iterations. The first tells how much the others are likely to come to."""
         indices = self.values.sequence(node.set_declaration, node.type)
-        laps = len(indices[: limits.current().instructions + 1])
-        outer_laps, before = self._laps, self._size
-        self._laps *= laps
-        limits.require("instructions", self._laps, "the loop")
-        for lap, index in enumerate(indices):
+        iterations = len(indices[: limits.current().instructions + 1])
+        outer_iterations, before = self._iterations, self._size
+        self._iterations *= iterations
+        limits.require("instructions", self._iterations, "the loop")
+        for iteration, index in enumerate(indices):
             size = self._size
             self._block(node.block, {node.identifier.name: index})
-            if self._size == size:  # An empty lap takes time too.
+            if self._size == size:  # An empty iteration takes time too.
                 self._count(1)
-            if not lap:
-                limits.require("instructions", before + (self._size - before) * laps, "the loop")
-        self._laps = outer_laps
+            if not iteration:
+                limits.require(
+                    "instructions", before + (self._size - before) * iterations, "the loop"
+                )
+        self._iterations = outer_iterations

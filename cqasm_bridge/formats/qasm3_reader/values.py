@@ -14,7 +14,15 @@ from cqasm_bridge.errors import CqasmError, did_you_mean, quote
 from cqasm_bridge.formats.openqasm import QASM3_FUNCTIONS
 from cqasm_bridge.formats.qasm3_reader.numbers import Duration, WrappedAngle, apply, real
 from cqasm_bridge.ir.comparisons import Number, comparison, number_of_bits, number_of_value
-from cqasm_bridge.ir.conditions import NEVER, Condition, bits_of, both, differing, either, negation
+from cqasm_bridge.ir.conditions import (
+    NEVER,
+    Condition,
+    bits_of,
+    conjunction,
+    disjunction,
+    exclusive_or,
+    negation,
+)
 from cqasm_bridge.ir.parameters import Angle
 from cqasm_bridge.readers import arithmetic
 
@@ -25,8 +33,8 @@ _CONSTANTS = {
 }
 _FUNCTIONS = {theirs: ours for ours, theirs in QASM3_FUNCTIONS.items()}
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
-_LOGIC = {"&&": both, "||": either}
-_BITWISE = {"&": both, "|": either, "^": differing}
+_LOGIC = {"&&": conjunction, "||": disjunction}
+_BITWISE = {"&": conjunction, "|": disjunction, "^": exclusive_or}
 _TRUNCATION = "a quotient of integers is an integer in OpenQASM 3, so 1/2 is 0; write 1.0/2"
 _UNSIGNED = "int[n] is signed and cannot reach this value, so its bits are compared; write uint[n]"
 
@@ -39,14 +47,14 @@ class Wires(NamedTuple):
     is_array: bool = True
 
 
-class Measured(NamedTuple):
+class MeasuredValue(NamedTuple):
     """An integer or a truth value that depends on measurements."""
 
     digits: Number
     is_signed: bool = False
 
 
-class Scratch(dict[int, Condition]):
+class ScratchBits(dict[int, Condition]):
     """Bits that only hold a test on others, which is true for as long as those do not change."""
 
     def forget(self, bits: Sequence[int]) -> None:
@@ -107,7 +115,7 @@ class Values:
 
     def condition(self, node: ast.Expression) -> Condition:
         """Return the condition that a value is not zero."""
-        return either(*_measured(self.of(node)).digits)
+        return disjunction(*_measured(self.of(node)).digits)
 
     def sequence(self, node: ast.QASMNode, kind: ast.ClassicalType) -> Sequence[Any]:
         """Return the values of a loop whose variable has this type."""
@@ -134,7 +142,9 @@ class Values:
         value = self._noting_truncation(node)
         if isinstance(kind, ast.BoolType):
             return (
-                bool(value) if isinstance(value, int | float) else Measured([self.condition(node)])
+                bool(value)
+                if isinstance(value, int | float)
+                else MeasuredValue([self.condition(node)])
             )
         if not isinstance(kind, ast.IntType | ast.UintType):
             raise CqasmError("a constant or a cast is a number, a bool or a duration")
@@ -144,7 +154,7 @@ class Values:
             lowest = -span // 2 if is_signed else 0
             return (int(value) - lowest) % span + lowest
         number = _measured(value)
-        return Measured(_widened(number, size or len(number.digits) + 1), is_signed)
+        return MeasuredValue(_widened(number, size or len(number.digits) + 1), is_signed)
 
     def of(self, node: ast.QASMNode) -> Any:
         """Return the value of any expression."""
@@ -191,11 +201,11 @@ class Values:
             raise CqasmError("the step of a range must not be 0")
         return step
 
-    def _indexed(self, whole: Any, index: Any) -> Wires | Measured:
-        if isinstance(whole, Scratch):
+    def _indexed(self, whole: Any, index: Any) -> Wires | MeasuredValue:
+        if isinstance(whole, ScratchBits):
             if (test := whole.get(self.integer(index[0]))) is None:
                 raise CqasmError("this scratch bit was never set, or its test has changed since")
-            return Measured([test])
+            return MeasuredValue([test])
         if not isinstance(whole, Wires) or not whole.is_array:
             raise CqasmError("only a register can be indexed")
         size = len(whole.indices)
@@ -225,7 +235,7 @@ class Values:
         return Wires(whole.kind, [whole.indices[place] for place in positions])
 
     def _binary(self, symbol: str, left: Any, right: Any) -> Any:
-        if isinstance(left, Wires | Measured) or isinstance(right, Wires | Measured):
+        if isinstance(left, Wires | MeasuredValue) or isinstance(right, Wires | MeasuredValue):
             return self._on_bits(symbol, left, right)
         value = apply(symbol, left, right)
         if isinstance(left, int) and isinstance(right, int):
@@ -236,23 +246,23 @@ class Values:
                 return left**right
         return value
 
-    def _on_bits(self, symbol: str, left: Any, right: Any) -> Measured:
+    def _on_bits(self, symbol: str, left: Any, right: Any) -> MeasuredValue:
         a, b = _measured(left), _measured(right)
         if symbol in _LOGIC:
-            return Measured([_LOGIC[symbol](either(*a.digits), either(*b.digits))])
+            return MeasuredValue([_LOGIC[symbol](disjunction(*a.digits), disjunction(*b.digits))])
         if symbol in ("==", "!=") and (_overflows(right, a) or _overflows(left, b)):
             self.notice(_UNSIGNED)
-            a, b = Measured(a.digits), Measured(b.digits)
+            a, b = MeasuredValue(a.digits), MeasuredValue(b.digits)
         is_signed = a.is_signed or b.is_signed
         width = max(len(a.digits), len(b.digits)) + (1 if is_signed else 0)
         first, second = _widened(a, width), _widened(b, width)
         if symbol in _BITWISE:
-            return Measured([*map(_BITWISE[symbol], first, second)], is_signed)
+            return MeasuredValue([*map(_BITWISE[symbol], first, second)], is_signed)
         if symbol not in _COMPARISONS:
             raise CqasmError(f"'{symbol}' on measured bits is not taken")
         if is_signed:  # With the sign inverted, the order is that of unsigned numbers.
             first[-1], second[-1] = negation(first[-1]), negation(second[-1])
-        return Measured([comparison(symbol, first, second)])
+        return MeasuredValue([comparison(symbol, first, second)])
 
 
 def _expect(value: Any, kind: type, description: str) -> Any:
@@ -266,30 +276,30 @@ def _inclusive(first: int, last: int, step: int) -> range:
 
 
 def _unary(symbol: str, value: Any) -> Any:
-    if symbol == "-" or not isinstance(value, Wires | Measured):
+    if symbol == "-" or not isinstance(value, Wires | MeasuredValue):
         return apply(symbol, value)
     digits, is_signed = _measured(value)
     if symbol == "!":
-        return Measured([negation(either(*digits))])
-    return Measured([*map(negation, digits)], is_signed)
+        return MeasuredValue([negation(disjunction(*digits))])
+    return MeasuredValue([*map(negation, digits)], is_signed)
 
 
-def _measured(value: Any) -> Measured:
-    if isinstance(value, Measured):
+def _measured(value: Any) -> MeasuredValue:
+    if isinstance(value, MeasuredValue):
         return value
     if isinstance(value, Wires) and value.kind == "bit":
-        return Measured(number_of_bits(value.indices))
+        return MeasuredValue(number_of_bits(value.indices))
     if _expect(value, int, "bits or an integer") >= 0:
-        return Measured(number_of_value(int(value)))
-    return Measured(number_of_value(value % 2 ** (value.bit_length() + 1)), is_signed=True)
+        return MeasuredValue(number_of_value(int(value)))
+    return MeasuredValue(number_of_value(value % 2 ** (value.bit_length() + 1)), is_signed=True)
 
 
-def _widened(number: Measured, width: int) -> list[Condition]:
+def _widened(number: MeasuredValue, width: int) -> list[Condition]:
     filler = number.digits[-1] if number.is_signed and number.digits else NEVER
     return [*number.digits, *[filler] * width][:width]
 
 
-def _overflows(constant: object, number: Measured) -> bool:
+def _overflows(constant: object, number: MeasuredValue) -> bool:
     """The specification's own examples compare `int[2](c)` with 2 and 3."""
     if not isinstance(constant, int) or not number.is_signed:
         return False

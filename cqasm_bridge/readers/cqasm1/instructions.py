@@ -9,19 +9,19 @@ import numpy as np
 
 from cqasm_bridge.errors import CqasmError, did_you_mean, plural, quote
 from cqasm_bridge.ir.axes import turn_to_z
-from cqasm_bridge.ir.conditions import ALWAYS, NEVER, Condition, both
+from cqasm_bridge.ir.conditions import ALWAYS, NEVER, Condition, conjunction
 from cqasm_bridge.ir.gates import GATES
 from cqasm_bridge.ir.instruction import FLIP, NAMED_AXES, RESET, WAIT, Instruction, measurement
 from cqasm_bridge.ir.resolution import action_of, adjoint, canonical_instruction
 from cqasm_bridge.ir.rotation import Rotation, nearest_unitary
-from cqasm_bridge.readers.assembly import Assembly, Barrier, Placement, Spread
 from cqasm_bridge.readers.bit_logic import condition_of
+from cqasm_bridge.readers.builder import Barrier, Broadcast, ProgramBuilder, ResolvedStatement
 from cqasm_bridge.readers.cqasm1.names import Cqasm1Names
 from cqasm_bridge.readers.cqasm1.values import MatrixValue, PauliAxis
 from cqasm_bridge.readers.expressions import Evaluator
 from cqasm_bridge.readers.operands import paired, selection_of
 from cqasm_bridge.readers.selection import Selection
-from cqasm_bridge.readers.source import Fault, Node, Source, located
+from cqasm_bridge.readers.source import Node, Source, StatementError, error_at_node
 
 _TURNS = {"45": pi / 4, "m45": -pi / 4}
 _OPENQL_TURNS = {"90": pi / 2, "m90": -pi / 2, "180": pi}
@@ -67,11 +67,11 @@ class InstructionSet:
         source: Source,
         evaluator: Evaluator,
         names: Cqasm1Names,
-        assembly: Assembly,
+        builder: ProgramBuilder,
         crk_offset: int,
     ) -> None:
         self._source, self._evaluator, self._names = source, evaluator, names
-        self._assembly, self._crk_offset = assembly, crk_offset
+        self._builder, self._crk_offset = builder, crk_offset
         self._handlers = {
             **dict.fromkeys(_PREPARATIONS, self._prepare),
             **dict.fromkeys(_MEASUREMENTS, self._measure),
@@ -89,10 +89,12 @@ class InstructionSet:
         if name.value in GATE_NAMES or name.value == "u" or name.value in self._handlers:
             return
         if name.value == "load_state":
-            raise Fault("'load_state' is not supported: a circuit cannot load a state", name)
+            raise StatementError(
+                "'load_state' is not supported: a circuit cannot load a state", name
+            )
         hint = did_you_mean(name.value, [*GATE_NAMES, *self._handlers])
         hint = "a platform's own instructions cannot be converted" + (f"; {hint}" if hint else "")
-        raise Fault(f"unknown instruction {quote(name.value)}", name, hint)
+        raise StatementError(f"unknown instruction {quote(name.value)}", name, hint)
 
     def perform(self, name: Node, operands: Sequence[Node], tests: Sequence[Node] = ()) -> None:
         """Append what a known instruction does if all the tests hold."""
@@ -101,7 +103,9 @@ class InstructionSet:
         elif _condition_from(tests) == ALWAYS:
             self._handlers[name.value](name, operands)
         else:
-            raise Fault(f"only gates can be conditional, and '{name.value}' is not one", name)
+            raise StatementError(
+                f"only gates can be conditional, and '{name.value}' is not one", name
+            )
 
     def _gate(self, name: Node, operands: Sequence[Node], tests: Sequence[Node]) -> None:
         condition = _condition_from(tests)
@@ -133,7 +137,7 @@ class InstructionSet:
         qubits = paired(operands[:arity], ["qubit"] * arity)
         if condition != NEVER:
             template = template._replace(condition=condition)
-            self._put(Spread([template], qubits, tests=[test.value for test in tests]))
+            self._put(Broadcast([template], qubits, tests=[test.value for test in tests]))
 
     def _phase_by_distance(
         self, name: Node, operands: Sequence[Node], condition: Condition
@@ -143,10 +147,10 @@ class InstructionSet:
         for control, target in zip(controls.elements(), targets.elements(), strict=True):
             if control < target:
                 message = "'cr' without an angle has no meaning if the control is the lower index"
-                raise Fault(message, name, "give the angle after the qubits")
+                raise StatementError(message, name, "give the angle after the qubits")
             gate = Instruction("CRk", (control, target), (control - target,), condition=condition)
             if condition != NEVER:
-                self._assembly.add(gate, self._source.statement_line)
+                self._builder.add(gate, self._source.statement_line)
         notice = "'cr' without an angle is read as in QX 0.4: a phase of 2π/2^(control − target)"
         self._source.notice(notice, name)
 
@@ -160,12 +164,12 @@ class InstructionSet:
         if shape == [8] and not any(entry.imag for entry in rows[0]):  # Real and imaginary parts.
             rows = np.array(rows).reshape(2, 2, 2) @ [1, 1j]
         elif shape != [2, 2]:
-            raise Fault("expected a 2×2 matrix", node, "write it as [a, b; c, d]")
+            raise StatementError("expected a 2×2 matrix", node, "write it as [a, b; c, d]")
         written = np.array(rows, dtype=np.complex128)
         bounded = all(abs(part) < 2 for part in written.view(np.float64).flat)
         matrix, distance = nearest_unitary(written) if bounded else (written, 1.0)
         if distance > _ROUGHEST_MATRIX:
-            raise Fault("the matrix is not unitary", node)
+            raise StatementError("the matrix is not unitary", node)
         if distance > _EXACT_MATRIX:
             self._source.notice("the matrix is rounded; the nearest unitary is used", node)
         return canonical_instruction(action_of(Rotation.from_matrix(matrix)), ())
@@ -173,7 +177,7 @@ class InstructionSet:
     def _prepare(self, name: Node, operands: Sequence[Node]) -> None:
         _expect(name, operands, "1 qubit", 1)
         steps = [Instruction(step) for step in (RESET, *_PREPARATIONS[name.value].split())]
-        self._put(Spread(steps, [selection_of(operands[0], "qubit")]))
+        self._put(Broadcast(steps, [selection_of(operands[0], "qubit")]))
 
     def _measure(self, name: Node, operands: Sequence[Node]) -> None:
         if name.value == "measure" and not operands:
@@ -183,53 +187,55 @@ class InstructionSet:
         qubits, *named = paired(operands, ["qubit", "bit"][: len(operands)])
         bits = named[0] if named else qubits._replace(kind="bit")
         template = measurement(0, 0, _MEASUREMENTS[name.value])
-        self._put(Spread([template], [qubits], bits))
+        self._put(Broadcast([template], [qubits], bits))
 
     def _measure_all(self, name: Node, operands: Sequence[Node]) -> None:
         _expect(name, operands, "no operands", 0)
         qubits = self._names.all_qubits()
-        self._put(Spread([measurement(0, 0)], [qubits], qubits._replace(kind="bit")))
+        self._put(Broadcast([measurement(0, 0)], [qubits], qubits._replace(kind="bit")))
 
     def _measure_parity(self, name: Node, operands: Sequence[Node]) -> None:
         """Gather the parity on one qubit, measure it into every qubit's bit, and undo that."""
         if not operands or len(operands) % 2:
-            raise Fault("'measure_parity' takes pairs of a qubit and an axis", name)
+            raise StatementError("'measure_parity' takes pairs of a qubit and an axis", name)
         qubits: dict[int, None] = {}
         steps: list[Instruction] = []
         for operand, axis in zip(operands[::2], operands[1::2], strict=True):
             selection = selection_of(operand, "qubit")
             qubit = next(selection.elements())
             if selection.size > 1 or qubit in qubits:
-                raise Fault("'measure_parity' takes single qubits, each once", operand)
+                raise StatementError("'measure_parity' takes single qubits, each once", operand)
             if not isinstance(axis.value, PauliAxis):
-                raise Fault("expected an axis: x, y or z", axis)
+                raise StatementError("expected an axis: x, y or z", axis)
             qubits[qubit] = None
             steps += turn_to_z(axis.value.axis, qubit)
         *others, last = qubits
         steps += [Instruction("CNOT", (other, last)) for other in others]
         for step in (*steps, *(measurement(last, bit) for bit in qubits), *adjoint(steps)):
-            self._assembly.add(step, self._source.statement_line)
+            self._builder.add(step, self._source.statement_line)
 
     def _wait(self, name: Node, operands: Sequence[Node]) -> None:
         counts = [operand for operand in operands if type(operand.value) is not Selection]
         if len(counts) != 1:
-            raise Fault(f"'{name.value}' takes a number of cycles, and may take qubits", name)
+            raise StatementError(
+                f"'{name.value}' takes a number of cycles, and may take qubits", name
+            )
         wait = Instruction(WAIT, params=(self._evaluator.cycles(counts[0]),))
         for qubits in self._qubits_or_everything([op for op in operands if op is not counts[0]]):
-            self._put(Spread([wait], [qubits]))
+            self._put(Broadcast([wait], [qubits]))
 
     def _barrier(self, _: Node, operands: Sequence[Node]) -> None:
         self._put(Barrier(self._qubits_or_everything(operands)))
 
     def _flip(self, name: Node, operands: Sequence[Node]) -> None:
         _expect(name, operands, "1 bit", 1)
-        self._put(Spread([Instruction(FLIP)], [], selection_of(operands[0], "bit")))
+        self._put(Broadcast([Instruction(FLIP)], [], selection_of(operands[0], "bit")))
 
     def _ignore(self, _: Node, operands: Sequence[Node]) -> None:
         pass
 
-    def _put(self, placement: Placement) -> None:
-        self._assembly.put(placement, self._source.statement_line)
+    def _put(self, statement: ResolvedStatement) -> None:
+        self._builder.put(statement, self._source.statement_line)
 
     def _qubits_or_everything(self, operands: Sequence[Node]) -> list[Selection]:
         return [selection_of(operand, "qubit") for operand in operands] or [
@@ -245,7 +251,7 @@ def _takes_parameter(template: Instruction) -> bool:
 def _expect(name: Node, operands: Sequence[Node], description: str, *counts: int) -> None:
     if len(operands) not in counts:
         found = plural(len(operands), "operand")
-        raise Fault(f"'{name.value}' takes {description}, but has {found}", name)
+        raise StatementError(f"'{name.value}' takes {description}, but has {found}", name)
 
 
 def _condition_from(tests: Sequence[Node]) -> Condition:
@@ -254,11 +260,11 @@ def _condition_from(tests: Sequence[Node]) -> Condition:
         try:
             part = condition_of(test.value)
         except CqasmError as error:
-            raise located(error, test) from None
+            raise error_at_node(error, test) from None
         if part is None:
-            raise Fault("a condition is made of bits", test)
+            raise StatementError("a condition is made of bits", test)
         parts.append(part)
-    return both(*parts)
+    return conjunction(*parts)
 
 
 def is_bits(operand: Node) -> bool:

@@ -12,7 +12,7 @@ from cqasm_bridge.readers.expressions import Evaluator
 from cqasm_bridge.readers.names import Names, Reference
 from cqasm_bridge.readers.parser import rule
 from cqasm_bridge.readers.selection import Selection
-from cqasm_bridge.readers.source import Fault, Node, located
+from cqasm_bridge.readers.source import Node, StatementError, error_at_node
 
 _KINDS = {"q": "qubit", "b": "bit"}
 _OLD_OPERAND = re.compile(r"([qb])(\d++)")
@@ -103,7 +103,9 @@ class Cqasm1Names(Names):
             return self.select(self._registers[old[1]], register, [(index,)], name)
         value = self._value_of(name)
         if type(value) is Selection and not value.size:
-            raise Fault("nothing tells the number of qubits", name, "add the line 'qubits N'")
+            raise StatementError(
+                "nothing tells the number of qubits", name, "add the line 'qubits N'"
+            )
         if type(value) is Selection and value in _UNBOUNDED.values():
             self.needs_width = True
             return Node(_STAND_INS[value.kind], name.start, name.end)
@@ -118,7 +120,7 @@ class Cqasm1Names(Names):
     def _breg(self, keyword: Node, _: Node, index: Node, right: Node) -> Node:
         bit = self._evaluator.integer(index, "an index")
         if bit < 0:
-            raise Fault("an index must not be negative", index)
+            raise StatementError("an index must not be negative", index)
         _require_bit(bit, index)
         return self.select(_BREGS, keyword, [(index,)], right)
 
@@ -138,9 +140,9 @@ def require_width(width: int, at: Node) -> None:
     """Refuse more qubits, each with its bit, than the limits allow."""
     for name in ("qubits", "bits"):
         if width > getattr(limits.current(), name):
-            raise located(limits.refusal(name), at, fatal=True)
+            raise error_at_node(limits.refusal(name), at, fatal=True)
 
 
 def _require_bit(bit: int, at: Node) -> None:
     if bit >= limits.current().bits:
-        raise located(limits.refusal("bits"), at)
+        raise error_at_node(limits.refusal("bits"), at)

@@ -11,17 +11,17 @@ from cqasm_bridge.errors import quote
 from cqasm_bridge.ir.instruction import PASSIVE, RESET, Instruction
 from cqasm_bridge.ir.program import Program, names_in, rewrite
 from cqasm_bridge.ir.registers import Register
-from cqasm_bridge.readers.assembly import Assembly
+from cqasm_bridge.readers.builder import ProgramBuilder
 from cqasm_bridge.readers.cqasm1 import values
 from cqasm_bridge.readers.cqasm1.instructions import InstructionSet, is_bits
 from cqasm_bridge.readers.cqasm1.names import Cqasm1Names, require_width
 from cqasm_bridge.readers.cqasm1.syntax import BRACE, REFUSED_KEYWORDS, SYNTAX
 from cqasm_bridge.readers.expressions import Dialect, Evaluator
 from cqasm_bridge.readers.fast.reader import FastReader
-from cqasm_bridge.readers.options import PLAIN_MEANING, Meaning
+from cqasm_bridge.readers.options import DEFAULT_OPTIONS, LanguageOptions
 from cqasm_bridge.readers.parser import Parser, rule
 from cqasm_bridge.readers.selection import Selection
-from cqasm_bridge.readers.source import Fault, Node, Source, located
+from cqasm_bridge.readers.source import Node, Source, StatementError, error_at_node
 
 _DIALECT = Dialect(values.OPERATORS, values.FUNCTIONS, values.CONSTANTS, truncates=False)
 _Call = tuple[Node, Sequence[Node]]
@@ -34,14 +34,16 @@ class _Subcircuit(NamedTuple):
     line: int
 
 
-def read_cqasm1(source: Source, meaning: Meaning = PLAIN_MEANING, *, fast: bool = True) -> Program:
+def read_cqasm1(
+    source: Source, options: LanguageOptions = DEFAULT_OPTIONS, *, fast: bool = True
+) -> Program:
     """Return the program in a cQASM 1 text, or raise its errors."""
-    reader = Cqasm1Reader(source, meaning)
+    reader = Cqasm1Reader(source, options)
     reader.read(fast=fast)
     names = reader.names
     if names.needs_width and names.declared_width is None and not source.faults:
         # `measure_all` needs the width, which without `qubits` is known only at the end.
-        reader = Cqasm1Reader(source, meaning)
+        reader = Cqasm1Reader(source, options)
         reader.names.declare(names.used_width)
         reader.read(fast=fast)
     return reader.program()
@@ -50,15 +52,15 @@ def read_cqasm1(source: Source, meaning: Meaning = PLAIN_MEANING, *, fast: bool 
 class Cqasm1Reader:
     """Reads one cQASM 1 text."""
 
-    def __init__(self, source: Source, meaning: Meaning) -> None:
-        self._source, self._meaning = source, meaning
+    def __init__(self, source: Source, options: LanguageOptions) -> None:
+        self._source, self._options = source, options
         self._limits = limits.current()
         self._evaluator = Evaluator(source, _DIALECT)
         self.names = Cqasm1Names(self._evaluator, _DIALECT.constants, source.text)
-        self.names.define_parameters(meaning.parameters, fold_case=True)
-        self._assembly = Assembly(source)
-        self._parts = self._evaluator, self.names, self._assembly
-        self._instructions = InstructionSet(source, *self._parts, meaning.crk_offset)
+        self.names.define_parameters(options.parameters, fold_case=True)
+        self._builder = ProgramBuilder(source)
+        self._parts = self._evaluator, self.names, self._builder
+        self._instructions = InstructionSet(source, *self._parts, options.crk_offset)
         self.parser = Parser(source, SYNTAX, self, self._evaluator, self.names)
         self._has_version = False
         self._subcircuit = _Subcircuit(0, 0, 1, 0)
@@ -66,10 +68,10 @@ class Cqasm1Reader:
     def read(self, *, fast: bool) -> None:
         """Read the whole text."""
         if fast:
-            FastReader(self.parser, *self._parts, self._meaning).read()
+            FastReader(self.parser, *self._parts, self._options).read()
         else:
             self.parser.read_statements()
-        self._assembly.repeat(*self._subcircuit)
+        self._builder.repeat(*self._subcircuit)
         self._check_braces()
 
     def program(self) -> Program:
@@ -78,7 +80,7 @@ class Cqasm1Reader:
         width = self.names.declared_width or self.names.used_width
         sizes = {"q": width, "b": max(width, self.names.used_bregs)}
         qubits, bits = ((Register(name, size),) if size else () for name, size in sizes.items())
-        return _without_first_resets(self._assembly.program(qubits, bits, self._meaning.parameters))
+        return _without_first_resets(self._builder.program(qubits, bits, self._options.parameters))
 
     def _check_braces(self) -> None:
         text = self._source.text
@@ -93,16 +95,16 @@ class Cqasm1Reader:
                 opened.pop()
             elif match[1]:
                 message = "a bundle is already open" if opened else "no bundle is open"
-                self._source.report(Fault(message, Node(None, *match.span())))
+                self._source.report(StatementError(message, Node(None, *match.span())))
         for brace in opened:
-            self._source.report(Fault("this bundle is never closed", brace))
+            self._source.report(StatementError("this bundle is never closed", brace))
 
-    def explain(self, kind: str, fault: Fault, *, in_brackets: bool) -> Fault:
+    def explain(self, kind: str, fault: StatementError, *, in_brackets: bool) -> StatementError:
         if fault.at.value == "//":
             fault.hint = "in cQASM 1, a comment starts with '#'"
         return _refused(fault.at) if kind == "REFUSED" else fault
 
-    def recover(self, fault: Fault, statement: str) -> None:
+    def recover(self, fault: StatementError, statement: str) -> None:
         if statement[:3].lower() == "map":
             self.names.failed.update(re.findall(r"\w+", statement[:1000].lower()))
         elif keyword := re.match(r"cond[^#]*?\b(goto|set)\b", statement[:1000].lower()):
@@ -113,21 +115,21 @@ class Cqasm1Reader:
 
     @rule("statement : VERSION")
     def _version(self, token: Node) -> None:
-        if self._has_version or self._assembly.items:
-            raise Fault("a program has one version statement, at its start", token)
+        if self._has_version or self._builder.items:
+            raise StatementError("a program has one version statement, at its start", token)
         self._has_version = True
         number = token.value.split()[1]
         if not re.fullmatch(r"0*+1(\.0*[012](\.0++)*)?", number):
             hint = "the versions of cQASM 1 are 1.0, 1.1 and 1.2"
-            raise Fault(f"unknown cQASM version {quote(number)}", token, hint, fatal=True)
+            raise StatementError(f"unknown cQASM version {quote(number)}", token, hint, fatal=True)
 
     @rule("statement : QUBITS expression")
     def _qubits_statement(self, keyword: Node, count: Node) -> None:
         if self.names.declared_width is not None or self.names.used_width or self.names.needs_width:
-            raise Fault("'qubits' stands once, before any qubit is used", keyword)
+            raise StatementError("'qubits' stands once, before any qubit is used", keyword)
         width = self._evaluator.integer(count, "the number of qubits")
         if width < 1:
-            raise Fault("a program has at least one qubit", count, fatal=True)
+            raise StatementError("a program has at least one qubit", count, fatal=True)
         require_width(width, count)
         self.names.declare(width)
 
@@ -139,7 +141,7 @@ class Cqasm1Reader:
     def _matrix(self, left: Node, rows: list[list[Node]], right: Node) -> Node:
         for entry in (entry for row in rows for entry in row):
             if not isinstance(entry.value, int | float | complex):
-                raise Fault("a matrix holds numbers", entry)
+                raise StatementError("a matrix holds numbers", entry)
         entries = tuple(tuple(complex(entry.value) for entry in row) for row in rows if row)
         return Node(values.MatrixValue(entries), left.start, right.end)
 
@@ -159,7 +161,7 @@ class Cqasm1Reader:
     @rule("statement : MAP expression COMMA NAME")
     def _map(self, _: Node, value: Node, _comma: Node, alias: Node) -> None:
         if type(value.value) is Selection and value.value.size > self._limits.qubits:
-            raise located(limits.refusal("qubits", "the name"), value)
+            raise error_at_node(limits.refusal("qubits", "the name"), value)
         self.names.alias(alias.value, value.value)
 
     @rule("statement : MAP NAME EQUALS expression")
@@ -181,17 +183,17 @@ class Cqasm1Reader:
     @rule("header : FLOAT")
     def _numbered_header(self, token: Node) -> Node:
         if not token.value.startswith("."):
-            raise Fault(f"unexpected {quote(token.value)}", token)
+            raise StatementError(f"unexpected {quote(token.value)}", token)
         return token
 
     @rule("statement : header", "statement : header LPAREN expression RPAREN")
     def _begin_subcircuit(self, _: Node, *rest: Node) -> None:
         times = self._evaluator.integer(rest[1], "the number of repeats") if rest else 1
         if times < 1:
-            raise Fault("a subcircuit runs at least once", rest[1])
-        self._assembly.repeat(*self._subcircuit)
+            raise StatementError("a subcircuit runs at least once", rest[1])
+        self._builder.repeat(*self._subcircuit)
         self._subcircuit = _Subcircuit(
-            len(self._assembly.items), self._assembly.weight, times, self._source.statement_line
+            len(self._builder.items), self._builder.weight, times, self._source.statement_line
         )
 
     @rule("mnemonic : NAME")
@@ -229,10 +231,10 @@ class Cqasm1Reader:
         self._instructions.perform(name, operands[count:], operands[:count])
 
 
-def _refused(keyword: Node) -> Fault:
+def _refused(keyword: Node) -> StatementError:
     family = REFUSED_KEYWORDS[keyword.value]
     message = f"'{keyword.value}' is not supported: cQASM 1's {family} cannot be converted"
-    return Fault(message, keyword, fatal=True)  # Whatever follows depends on it.
+    return StatementError(message, keyword, fatal=True)  # Whatever follows depends on it.
 
 
 def _without_first_resets(program: Program) -> Program:

@@ -95,11 +95,11 @@ OPERATORS: dict[tuple[str, int], Operation] = {
     ("%", 2): on_integers(operator.mod),
     (">>>", 2): shift(lambda value, distance: value % 2**64 >> distance if distance else value),
     ("!", 1): _logic("!", 1, conditions.negation),
-    ("&&", 2): _logic("&&", 2, conditions.both),
-    ("||", 2): _logic("||", 2, conditions.either),
-    ("!=", 2): _comparison("!=", conditions.differing),
-    ("==", 2): _comparison("==", lambda a, b: conditions.negation(conditions.differing(a, b))),
-    ("^^", 2): _logic("^^", 2, conditions.differing),
+    ("&&", 2): _logic("&&", 2, conditions.conjunction),
+    ("||", 2): _logic("||", 2, conditions.disjunction),
+    ("!=", 2): _comparison("!=", conditions.exclusive_or),
+    ("==", 2): _comparison("==", lambda a, b: conditions.negation(conditions.exclusive_or(a, b))),
+    ("^^", 2): _logic("^^", 2, conditions.exclusive_or),
 }
 FUNCTIONS: dict[tuple[str, int], Operation] = {
     **arithmetic.FUNCTIONS,

@@ -26,24 +26,30 @@ from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.registers import IDENTIFIER, Register
 from cqasm_bridge.ir.text import gate_text
 from cqasm_bridge.readers.arithmetic import CONSTANTS
-from cqasm_bridge.readers.assembly import Assembly, Barrier, Placement, Spread, name_and_qubits
+from cqasm_bridge.readers.builder import (
+    Barrier,
+    Broadcast,
+    ProgramBuilder,
+    ResolvedStatement,
+    name_and_qubits,
+)
 from cqasm_bridge.readers.cqasm3 import hints
 from cqasm_bridge.readers.cqasm3.syntax import SYNTAX
 from cqasm_bridge.readers.expressions import Dialect, Evaluator
 from cqasm_bridge.readers.fast.reader import FastReader
 from cqasm_bridge.readers.names import Names
 from cqasm_bridge.readers.operands import are_distinct, paired, selection_of
-from cqasm_bridge.readers.options import PLAIN_MEANING, Meaning
+from cqasm_bridge.readers.options import DEFAULT_OPTIONS, LanguageOptions
 from cqasm_bridge.readers.parser import Parser, rule
 from cqasm_bridge.readers.selection import Selection
-from cqasm_bridge.readers.source import Fault, Node, Source, located, too_deep
+from cqasm_bridge.readers.source import Node, Source, StatementError, error_at_node, too_deep
 
 _DECLARATION = re.compile(r"(qubits|q?u?bit|[qc]reg)\b", re.IGNORECASE)
 _VERSION_3 = re.compile(r"0*+3(\.0++)?")
 _Call = tuple[Node, Sequence[Node]]
 
 
-class _Head(NamedTuple):
+class _GateHead(NamedTuple):
     """A gate, up to its operands."""
 
     template: Instruction
@@ -57,24 +63,26 @@ class _NeedsGrammar(Exception):
     """A statement that the fast route took is wrong where it stands."""
 
 
-def read_cqasm3(source: Source, meaning: Meaning = PLAIN_MEANING, *, fast: bool = True) -> Program:
+def read_cqasm3(
+    source: Source, options: LanguageOptions = DEFAULT_OPTIONS, *, fast: bool = True
+) -> Program:
     """Return the program in a cQASM 3 text, or raise its errors."""
     try:
-        return Cqasm3Reader(source, meaning).read(fast=fast)
+        return Cqasm3Reader(source, options).read(fast=fast)
     except _NeedsGrammar:
-        return Cqasm3Reader(source.anew(), meaning).read(fast=False)
+        return Cqasm3Reader(source.anew(), options).read(fast=False)
 
 
 class Cqasm3Reader:
     """Reads one cQASM 3 text."""
 
-    def __init__(self, source: Source, meaning: Meaning) -> None:
-        self._source, self._meaning = source, meaning
+    def __init__(self, source: Source, options: LanguageOptions) -> None:
+        self._source, self._options = source, options
         self._limits = limits.current()
         self._evaluator = Evaluator(source, Dialect())
         self._names = Names(self._evaluator, CONSTANTS, source.text)
-        self._names.define_parameters(meaning.parameters)
-        self._assembly = Assembly(source)
+        self._names.define_parameters(options.parameters)
+        self._builder = ProgramBuilder(source)
         self.parser = Parser(source, SYNTAX, self, self._evaluator, self._names)
         self._registers: dict[str, list[Register]] = {"qubit": [], "bit": []}
         self._sizes = {"qubit": 0, "bit": 0}
@@ -84,19 +92,19 @@ class Cqasm3Reader:
     def read(self, *, fast: bool) -> Program:
         """Return the program, or raise its errors."""
         if fast:
-            parts = self._evaluator, self._names, self._assembly
-            FastReader(self.parser, *parts, self._meaning).read()
+            parts = self._evaluator, self._names, self._builder
+            FastReader(self.parser, *parts, self._options).read()
         else:
             self.parser.read_statements()
         self._check_inits()
         self._source.conclude()
         qubits, bits = self._registers["qubit"], self._registers["bit"]
-        return self._assembly.program(qubits, bits, self._meaning.parameters)
+        return self._builder.program(qubits, bits, self._options.parameters)
 
-    def explain(self, kind: str, fault: Fault, *, in_brackets: bool) -> Fault:
+    def explain(self, kind: str, fault: StatementError, *, in_brackets: bool) -> StatementError:
         return fault
 
-    def recover(self, fault: Fault, statement: str) -> None:
+    def recover(self, fault: StatementError, statement: str) -> None:
         if declaration := _DECLARATION.match(statement):
             implied = ["q", "b"] if declaration[1] == "qubits" else []
             self._names.failed.update(implied, re.findall(IDENTIFIER, statement[:1000]))
@@ -107,31 +115,31 @@ class Cqasm3Reader:
     @rule("statement : VERSION_NUMBER")
     def _version(self, token: Node) -> None:
         if self._has_version:
-            raise Fault("a program has one version statement, at its start", token)
+            raise StatementError("a program has one version statement, at its start", token)
         if not token.value.isascii():
             self._source.tolerate_pasted(token)
         number = token.value.split()[1]
         if not _VERSION_3.fullmatch(number):
             hint = "the versions that can be read are 3.0 and 1.x"
-            raise Fault(f"unknown cQASM version {quote(number)}", token, hint, fatal=True)
+            raise StatementError(f"unknown cQASM version {quote(number)}", token, hint, fatal=True)
         self._has_version = True
 
     @rule("statement : VERSION")
     def _no_version(self, token: Node) -> None:
-        raise Fault("the version statement needs a number", token, "write 'version 3.0'")
+        raise StatementError("the version statement needs a number", token, "write 'version 3.0'")
 
     @rule("statement : TYPE NAME", "statement : TYPE LBRACKET INTEGER RBRACKET NAME")
     def _declaration(self, keyword: Node, *rest: Node) -> None:
         kind, name, is_array = keyword.value, rest[-1], len(rest) > 1
         size = self._evaluator.integer_literal(rest[1]).value if is_array else 1
         if size < 1:
-            raise Fault(f"a register has at least one {kind}", rest[1])
+            raise StatementError(f"a register has at least one {kind}", rest[1])
         if name.value in self._names.values:
             reason = "a constant" if name.value in CONSTANTS else "already declared"
-            reason = "a parameter" if name.value in self._meaning.parameters else reason
-            raise Fault(f"{quote(name.value)} is {reason}", name, "choose another name")
+            reason = "a parameter" if name.value in self._options.parameters else reason
+            raise StatementError(f"{quote(name.value)} is {reason}", name, "choose another name")
         if self._sizes[kind] + size > getattr(self._limits, f"{kind}s"):
-            raise located(limits.refusal(f"{kind}s"), rest[1] if is_array else name)
+            raise error_at_node(limits.refusal(f"{kind}s"), rest[1] if is_array else name)
         elements = range(self._sizes[kind], self._sizes[kind] + size)
         self._names.define(name.value, Selection(kind, (elements,), size, is_array))
         self._registers[kind].append(Register(name.value, size))
@@ -165,7 +173,7 @@ class Cqasm3Reader:
     def _unknown_modifier(self, name: Node, _: Node) -> None:
         hint = did_you_mean(name.value, ("inv", "pow", "ctrl"))
         hint = hint or "modifiers stand before the gate, and are inv, pow(a) and ctrl"
-        raise Fault(f"unknown modifier {quote(name.value)}", name, hint)
+        raise StatementError(f"unknown modifier {quote(name.value)}", name, hint)
 
     @rule(
         "call : NAME %prec BARE",
@@ -177,15 +185,15 @@ class Cqasm3Reader:
         return name, rest[1] if rest else ()
 
     @rule("gate : call")
-    def _unmodified_gate(self, call: _Call) -> _Head:
+    def _unmodified_gate(self, call: _Call) -> _GateHead:
         return self._gate([], call)
 
     @rule("gate : modifiers call")
-    def _gate(self, chain: list[Node], call: _Call) -> _Head:
+    def _gate(self, chain: list[Node], call: _Call) -> _GateHead:
         name, values = call
         gate = GATES.get(name.value)
         if gate is None:
-            raise Fault(
+            raise StatementError(
                 f"unknown gate {quote(name.value)}", name, hints.for_unknown_gate(name.value)
             )
         leading = values if _is_operand(values) else ()
@@ -198,9 +206,9 @@ class Cqasm3Reader:
                 message = (
                     f"'{link.value.name}' takes a single-qubit gate, not one of {arity} qubits"
                 )
-                raise Fault(message, link, hints.for_refused_modifiers(template))
+                raise StatementError(message, link, hints.for_refused_modifiers(template))
             arity += link.value == CTRL
-        return _Head(template, arity, name, leading)
+        return _GateHead(template, arity, name, leading)
 
     def _parameters(
         self, name: Node, expected: Sequence[str], values: Sequence[Node]
@@ -210,39 +218,43 @@ class Cqasm3Reader:
             message = (
                 f"'{name.value}' takes {plural(len(expected), 'parameter')}, not {len(values)}"
             )
-            raise Fault(message, name, f"its form is '{form}'")
+            raise StatementError(message, name, f"its form is '{form}'")
         if name.value == "CRk":
-            return (self._evaluator.crk_exponent(values[0], self._meaning.crk_offset),)
+            return (self._evaluator.crk_exponent(values[0], self._options.crk_offset),)
         axis = 3 if "z" in expected else 0
         params = (
             *map(self._evaluator.real, values[:axis]),
             *map(self._evaluator.angle, values[axis:]),
         )
         if params and has_zero_axis(name.value, params):
-            raise Fault("the axis must not be zero", Node(None, values[0].start, values[2].end))
+            raise StatementError(
+                "the axis must not be zero", Node(None, values[0].start, values[2].end)
+            )
         return params
 
     @rule("statement : gate", "statement : gate expressions")
-    def _apply_gate(self, head: _Head, operands: Sequence[Node] = ()) -> None:
+    def _apply_gate(self, head: _GateHead, operands: Sequence[Node] = ()) -> None:
         if head.leading and operands:
-            raise Fault("expected ',' before this operand", operands[0])
+            raise StatementError("expected ',' before this operand", operands[0])
         self._place(head, head.leading or operands)
 
     @rule("statement : gate COMMA expressions")
-    def _apply_gate_after_parentheses(self, head: _Head, comma: Node, rest: list[Node]) -> None:
+    def _apply_gate_after_parentheses(self, head: _GateHead, comma: Node, rest: list[Node]) -> None:
         if not head.leading:
-            raise Fault("unexpected ','", comma, "no comma stands between a gate and its operands")
+            raise StatementError(
+                "unexpected ','", comma, "no comma stands between a gate and its operands"
+            )
         self._place(head, [*head.leading, *rest])
 
-    def _place(self, head: _Head, operands: Sequence[Node]) -> None:
+    def _place(self, head: _GateHead, operands: Sequence[Node]) -> None:
         if len(operands) != head.arity:
             gate = quote(gate_text(head.template))
             message = f"{gate} takes {plural(head.arity, 'qubit operand')}, not {len(operands)}"
             several = head.arity == 1 and operands
-            raise Fault(
+            raise StatementError(
                 message, head.name, "for several qubits, write q[0, 1]" if several else None
             )
-        self._assembly.place(head.template, operands, self._source.statement_line)
+        self._builder.place(head.template, operands, self._source.statement_line)
 
     @rule("target : reference")
     def _named_target(self, reference: Node) -> Node:
@@ -265,9 +277,9 @@ class Cqasm3Reader:
         elif values:
             axis = self._parameters(name, "xyz" if name.value == "measure" else "", values)
         if len(operands) != 1:
-            raise Fault("a measurement takes one qubit operand", name)
+            raise StatementError("a measurement takes one qubit operand", name)
         bits, qubits = paired([target, *operands], ["bit", "qubit"])
-        self._put(Spread([measurement(0, 0, axis)], [qubits], bits))
+        self._put(Broadcast([measurement(0, 0, axis)], [qubits], bits))
 
     @rule("statement : ON_QUBITS expression")
     def _reset_init_or_barrier(self, keyword: Node, operand: Node) -> None:
@@ -276,36 +288,38 @@ class Cqasm3Reader:
             self._put(Barrier([qubits]))
             return
         if keyword.value == INIT:
-            self._inits[len(self._assembly.items)] = operand
-        self._put(Spread([Instruction(keyword.value)], [qubits]))
+            self._inits[len(self._builder.items)] = operand
+        self._put(Broadcast([Instruction(keyword.value)], [qubits]))
 
     @rule("statement : WAIT LPAREN expression RPAREN expression")
     def _wait(self, _: Node, _left: Node, duration: Node, _right: Node, operand: Node) -> None:
         wait = Instruction(WAIT, params=(self._evaluator.cycles(duration),))
-        self._put(Spread([wait], [selection_of(operand, "qubit")]))
+        self._put(Broadcast([wait], [selection_of(operand, "qubit")]))
 
     @rule("statement : ASM LPAREN NAME RPAREN RAW_TEXT")
     def _asm(self, _: Node, _left: Node, backend: Node, _right: Node, raw: Node) -> None:
-        self._assembly.add(
+        self._builder.add(
             Instruction(ASM, asm=(backend.value, raw.value[3:-3])), self._source.statement_line
         )
 
-    def _put(self, placement: Placement) -> None:
-        self._assembly.put(placement, self._source.statement_line)
+    def _put(self, statement: ResolvedStatement) -> None:
+        self._builder.put(statement, self._source.statement_line)
 
     def _check_inits(self) -> None:
         last = self._source.text.rfind(INIT)
         if last < 0:
             return
         touched: set[int] = set()
-        count = bisect_right(self._assembly.lines, self._source.line_at(last))
-        for position, item in enumerate(self._assembly.items[:count]):
+        count = bisect_right(self._builder.lines, self._source.line_at(last))
+        for position, item in enumerate(self._builder.items[:count]):
             name, qubits = name_and_qubits(item)
             if name == INIT and not (are_distinct(qubits) and touched.isdisjoint(qubits)):
                 if position not in self._inits:
                     raise _NeedsGrammar
                 message = "init takes only a qubit that nothing but barrier and wait has touched"
-                self._source.report(Fault(message, self._inits[position], "use 'reset' instead"))
+                self._source.report(
+                    StatementError(message, self._inits[position], "use 'reset' instead")
+                )
             if name not in (BARRIER, WAIT):
                 touched.update(qubits)
 

@@ -9,14 +9,14 @@ from operator import itemgetter
 from typing import Any
 
 from cqasm_bridge.errors import CqasmError
-from cqasm_bridge.ir.conditions import NEVER, Condition, both
+from cqasm_bridge.ir.conditions import NEVER, Condition, conjunction
 from cqasm_bridge.ir.instruction import BARRIER, Instruction, make_instruction
 from cqasm_bridge.readers.arithmetic import BadValue
-from cqasm_bridge.readers.assembly import Barrier, Placement, Spread
 from cqasm_bridge.readers.bit_logic import BitValue, condition_of, on_other_bits, operands_in
+from cqasm_bridge.readers.builder import Barrier, Broadcast, ResolvedStatement
 from cqasm_bridge.readers.fast.numbers import numbers_of
 from cqasm_bridge.readers.fast.words import WIDEST_RANGE, Operands
-from cqasm_bridge.readers.formulas import Lesson
+from cqasm_bridge.readers.formulas import ParseTrace
 from cqasm_bridge.readers.selection import Selection
 
 
@@ -29,13 +29,15 @@ class Form:
         is_single: Whether it stands for one instruction, on one element of each operand.
     """
 
-    def __init__(self, placement: Placement, lesson: Lesson, operands: Operands) -> None:
-        self._is_barrier = isinstance(placement, Barrier)
-        spread = placement if isinstance(placement, Spread) else Spread([Instruction(BARRIER)], [])
-        self._templates, self.numbers = spread.templates, numbers_of(spread.templates, lesson)
-        self.registers = lesson.registers
+    def __init__(self, statement: ResolvedStatement, trace: ParseTrace, operands: Operands) -> None:
+        self._is_barrier = isinstance(statement, Barrier)
+        broadcast = (
+            statement if isinstance(statement, Broadcast) else Broadcast([Instruction(BARRIER)], [])
+        )
+        self._templates, self.numbers = broadcast.templates, numbers_of(broadcast.templates, trace)
+        self.registers = trace.registers
         # An operand that is not written, such as all qubits in `skip 2`, follows the others.
-        unwritten = [operand for operand in operands_of(placement) if operand.place is None]
+        unwritten = [operand for operand in operands_of(statement) if operand.place is None]
         self._unwritten = tuple(tuple(operand.elements()) for operand in unwritten)
 
         def getter(wanted: Sequence[Selection]) -> Callable[[Operands], Operands]:
@@ -46,17 +48,17 @@ class Form:
                 ]
             )
 
-        tested = [*operands_in(spread.tests)]
-        self._qubits = getter(placement.qubits)
-        self._bits = getter([spread.bits] if spread.bits else [])
+        tested = [*operands_in(broadcast.tests)]
+        self._qubits = getter(statement.qubits)
+        self._bits = getter([broadcast.bits] if broadcast.bits else [])
         self._tested = getter(tested) if tested else None
-        self._condition = lru_cache(4096)(partial(_condition, spread.tests, tested))
-        self._shared = lru_cache(4096)(partial(_placed, self._templates[0], len(placement.qubits)))
+        self._condition = lru_cache(4096)(partial(_condition, broadcast.tests, tested))
+        self._shared = lru_cache(4096)(partial(_placed, self._templates[0], len(statement.qubits)))
         name, _, params, modifiers, _, condition, _ = self._templates[0]
         self._fields: tuple[Any, ...] = name, params, modifiers, condition
-        in_order = [each.place for each in placement.qubits] == list(range(len(operands)))
-        self._has_only_qubits = in_order and not spread.bits
-        self.is_single = placement.weight == 1 and not self._is_barrier and not unwritten
+        in_order = [each.place for each in statement.qubits] == list(range(len(operands)))
+        self._has_only_qubits = in_order and not broadcast.bits
+        self.is_single = statement.weight == 1 and not self._is_barrier and not unwritten
 
     def instruction(self, operands: Operands) -> Instruction | None:
         """Return the instruction of a single form on other operands, with the numbers it learnt."""
@@ -107,21 +109,21 @@ class Form:
         return templates
 
 
-def form_of(placement: Placement, lesson: Lesson, operands: Operands) -> Form | None:
+def form_of(statement: ResolvedStatement, trace: ParseTrace, operands: Operands) -> Form | None:
     """Return the form of a statement, if the grammar used just the operands that were cut out."""
-    tested = operands_in(placement.tests) if isinstance(placement, Spread) else ()
-    used = {operand.place for operand in (*operands_of(placement), *tested)} - {None}
-    unwritten = [each.size for each in operands_of(placement) if each.place is None]
-    if len(lesson.registers) == len(used) == len(operands) and max([0, *unwritten]) <= WIDEST_RANGE:
-        return Form(placement, lesson, operands)
+    tested = operands_in(statement.tests) if isinstance(statement, Broadcast) else ()
+    used = {operand.place for operand in (*operands_of(statement), *tested)} - {None}
+    unwritten = [each.size for each in operands_of(statement) if each.place is None]
+    if len(trace.registers) == len(used) == len(operands) and max([0, *unwritten]) <= WIDEST_RANGE:
+        return Form(statement, trace, operands)
     return None
 
 
-def operands_of(placement: Placement) -> Sequence[Selection]:
+def operands_of(statement: ResolvedStatement) -> Sequence[Selection]:
     """Return the qubit operands, and then that of the bits."""
-    if isinstance(placement, Spread) and placement.bits:
-        return [*placement.qubits, placement.bits]
-    return placement.qubits
+    if isinstance(statement, Broadcast) and statement.bits:
+        return [*statement.qubits, statement.bits]
+    return statement.qubits
 
 
 def _getter(places: Sequence[int]) -> Callable[[Operands], Operands]:
@@ -150,5 +152,5 @@ def _condition(
         parts = [condition_of(on_other_bits(test, chosen)) for test in tests]
     except (BadValue, CqasmError):
         return None
-    condition = both(*filter(None, parts))
+    condition = conjunction(*filter(None, parts))
     return None if condition == NEVER else condition

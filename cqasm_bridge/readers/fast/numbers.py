@@ -12,7 +12,7 @@ from cqasm_bridge.ir.gates import GATES, has_zero_axis
 from cqasm_bridge.ir.instruction import WAIT, Instruction, Modifier, make_instruction
 from cqasm_bridge.ir.parameters import Angle
 from cqasm_bridge.readers.arithmetic import BadValue
-from cqasm_bridge.readers.formulas import Constant, Formula, Hole, Lesson
+from cqasm_bridge.readers.formulas import Constant, Formula, Hole, ParseTrace
 
 #: A gate's parameters and its modifiers.
 _Numbers = tuple[tuple[Angle, ...], tuple[Modifier, ...]]
@@ -22,7 +22,7 @@ class NeedsGrammar(Exception):
     """A formula has no value for the literals that were taken, which are its argument."""
 
 
-class Numbers:
+class GateFormulas:
     """The formulas for a gate's exponents and parameters.
 
     Attributes:
@@ -39,8 +39,8 @@ class Numbers:
         """Return the gate for every statement that has the shape of this one."""
         name, qubits, _, modifiers, _, condition, _ = placed
         if self._open_params:
-            return OpenGate(name, qubits, self._open_params, modifiers, condition)
-        return ComputedGate(name, qubits, condition, self._holes, self.given)
+            return GateWithLiterals(name, qubits, self._open_params, modifiers, condition)
+        return GateWithFormulas(name, qubits, condition, self._holes, self.given)
 
     def _computed(self, literals: tuple[str, ...]) -> _Numbers | None:
         try:
@@ -58,23 +58,23 @@ class Numbers:
         return None if has_zero_axis(self._template.name, numbers) else (tuple(numbers), modifiers)
 
 
-def numbers_of(templates: Sequence[Instruction], lesson: Lesson) -> Numbers | None:
+def numbers_of(templates: Sequence[Instruction], trace: ParseTrace) -> GateFormulas | None:
     """Return the numbers, if every literal went into a number of the gate and nowhere else."""
-    if not lesson.literals or len(templates) > 1:
+    if not trace.literals or len(templates) > 1:
         return None
     (template,) = templates
     exponents = [link.exponent for link in template.modifiers if link.exponent is not None]
-    values = [value for value, _ in lesson.numbers]
-    formulas = [formula for _, formula in lesson.numbers]
+    values = [value for value, _ in trace.numbers]
+    formulas = [formula for _, formula in trace.numbers]
     is_gate = template.name in GATES or template.name == WAIT
-    is_whole = sum(formula.holes() for formula in formulas) == len(lesson.literals)
+    is_whole = sum(formula.holes() for formula in formulas) == len(trace.literals)
     if is_gate and is_whole and values == [*exponents, *template.params]:
-        return Numbers(template, formulas)
+        return GateFormulas(template, formulas)
     return None
 
 
 @dataclass(slots=True)
-class OpenGate:
+class GateWithLiterals:
     """A gate on its qubits. Each parameter that is None is the next literal, as it is written."""
 
     name: str
@@ -97,7 +97,7 @@ class OpenGate:
 
 
 @dataclass(slots=True)
-class ComputedGate:
+class GateWithFormulas:
     """A gate or a wait on its qubits, whose numbers are formulas of the literals."""
 
     name: str
@@ -117,7 +117,7 @@ class ComputedGate:
         )
 
 
-Gate = OpenGate | ComputedGate
+Gate = GateWithLiterals | GateWithFormulas
 
 
 def _open_params(template: Instruction, formulas: Sequence[Formula]) -> tuple[float | None, ...]:

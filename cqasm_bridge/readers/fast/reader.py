@@ -13,17 +13,17 @@ from itertools import islice
 
 from cqasm_bridge import limits
 from cqasm_bridge.ir.instruction import Instruction
-from cqasm_bridge.readers.assembly import Assembly
+from cqasm_bridge.readers.builder import ProgramBuilder
 from cqasm_bridge.readers.expressions import Evaluator
 from cqasm_bridge.readers.fast.cutting import HOLE, CutText, can_be_cut
 from cqasm_bridge.readers.fast.forms import Form, form_of
 from cqasm_bridge.readers.fast.numbers import NeedsGrammar
 from cqasm_bridge.readers.fast.tables import Tables, shared_tables
 from cqasm_bridge.readers.fast.words import Operands
-from cqasm_bridge.readers.formulas import Lesson
+from cqasm_bridge.readers.formulas import ParseTrace
 from cqasm_bridge.readers.names import Names
 from cqasm_bridge.readers.parser import Parser
-from cqasm_bridge.readers.source import Fault
+from cqasm_bridge.readers.source import StatementError
 
 #: What opens a string, a comment or an annotation, inside which nothing is as it seems.
 _OPAQUE = re.compile(r"""['"@\\]|/\*""")
@@ -39,11 +39,16 @@ class FastReader:
     """Reads a text for a parser and the parts that its rules fill in."""
 
     def __init__(
-        self, parser: Parser, evaluator: Evaluator, names: Names, assembly: Assembly, key: Hashable
+        self,
+        parser: Parser,
+        evaluator: Evaluator,
+        names: Names,
+        builder: ProgramBuilder,
+        key: Hashable,
     ) -> None:
         """`key` holds the options that decide the meaning of a statement."""
         self._parser, self._source = parser, parser.source
-        self._evaluator, self._names, self._assembly = evaluator, names, assembly
+        self._evaluator, self._names, self._builder = evaluator, names, builder
         self._options = parser.syntax, key, limits.current()
         self._text = CutText(parser.source.text, parser.syntax, names.parameters)
         self._take_tables()
@@ -55,7 +60,7 @@ class FastReader:
             return
         while self._read_some():
             pass
-        self._assembly.check_size()
+        self._builder.check_size()
 
     def _take_tables(self) -> None:
         self._is_settled = self._names.is_settled()
@@ -68,7 +73,7 @@ class FastReader:
         """Read a batch of statements, or up to a definition. Tell whether there may be more."""
         text, tables, names = self._text, self._tables, self._names
         instructions, gates = tables.instructions, tables.gates
-        append, append_line = self._assembly.items.append, self._assembly.lines.append
+        append, append_line = self._builder.items.append, self._builder.lines.append
         definitions, index = len(names.history), None
         for index, shape, line in islice(text.statements, _BATCH):
             instruction = instructions.get(shape)
@@ -115,9 +120,9 @@ class FastReader:
             if not literals:
                 tables.broadcasts[shape] = steps
         if isinstance(steps, list):
-            self._assembly.extend(steps, line)
+            self._builder.extend(steps, line)
         else:
-            self._assembly.put(steps, line)
+            self._builder.put(steps, line)
         return None
 
     def _note_uses(self, form: Form, operands: Operands) -> None:
@@ -138,40 +143,40 @@ class FastReader:
             return False
         try:
             self._parser.apply(header)
-        except Fault:
+        except StatementError:
             return False
         return True
 
     def _parse(self, shape: str, literals: Sequence[str], start: int, end: int) -> int:
         """Read a statement by the grammar, learn from it, and return where it really ends."""
-        source, assembly, tables = self._source, self._assembly, self._tables
-        assembly.check_size()
-        items, faults, remarks = len(assembly.items), len(source.faults), source.remarks
+        source, builder, tables = self._source, self._builder, self._tables
+        builder.check_size()
+        items, faults, remarks = len(builder.items), len(source.faults), source.remarks
         has_holes = literals and len(shape.strip()) < _LONGEST_FORMULA
-        lesson = Lesson(self._text.literal_places(start, end) if has_holes else {})
-        self._evaluator.lesson, assembly.last_placement = lesson, None
+        trace = ParseTrace(self._text.literal_places(start, end) if has_holes else {})
+        self._evaluator.trace, builder.last_statement = trace, None
         reached = self._parser.read_statement(self._text.after_comments(start))
-        self._evaluator.lesson = None
+        self._evaluator.trace = None
         is_clean = reached == end and len(source.faults) == faults and not _OPAQUE.search(shape)
         # Another text would miss the warning.
         if not is_clean or (tables.is_shared and source.remarks != remarks):
             return reached
-        if len(assembly.items) == items + 1:
-            self._learn(shape, literals, lesson)
-        elif tables.is_shared and not assembly.items and shape.lstrip()[:1].isalpha():
+        if len(builder.items) == items + 1:
+            self._learn(shape, literals, trace)
+        elif tables.is_shared and not builder.items and shape.lstrip()[:1].isalpha():
             self._learn_header(shape, literals)
         return reached
 
-    def _learn(self, shape: str, literals: Sequence[str], lesson: Lesson) -> None:
-        """Remember the statement that gave the assembly's last item."""
-        tables, placement = self._tables, self._assembly.last_placement
+    def _learn(self, shape: str, literals: Sequence[str], trace: ParseTrace) -> None:
+        """Remember the statement that gave the builder's last item."""
+        tables, statement = self._tables, self._builder.last_statement
         skeleton, operands = tables.words.cut(shape, self._names)
-        if placement and skeleton and (form := form_of(placement, lesson, operands)):
+        if statement and skeleton and (form := form_of(statement, trace, operands)):
             is_general = form.numbers is not None or not literals
             tables.forms[skeleton if is_general else (skeleton, *literals)] = form
-        if not literals and placement and placement.weight > 1:
-            tables.broadcasts[shape] = placement
-        elif not literals and isinstance(item := self._assembly.items[-1], Instruction):
+        if not literals and statement and statement.weight > 1:
+            tables.broadcasts[shape] = statement
+        elif not literals and isinstance(item := self._builder.items[-1], Instruction):
             tables.instructions[shape] = item
 
     def _learn_header(self, shape: str, literals: Sequence[str]) -> None:

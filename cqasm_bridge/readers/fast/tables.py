@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from cqasm_bridge.ir.instruction import Instruction
-from cqasm_bridge.readers.assembly import Placement
+from cqasm_bridge.readers.builder import ResolvedStatement
 from cqasm_bridge.readers.fast.forms import Form
 from cqasm_bridge.readers.fast.numbers import Gate
-from cqasm_bridge.readers.fast.words import Words
+from cqasm_bridge.readers.fast.words import WordCache
 from cqasm_bridge.readers.parser import Reduction
 
-_MOST_ENTRIES, _MOST_SHARED_ENTRIES = 100_000, 5_000
+_MAX_ENTRIES, _MAX_SHARED_ENTRIES = 100_000, 5_000
 
 
 @dataclass
@@ -31,16 +31,16 @@ class Tables:
     """
 
     is_shared: bool = False
-    words: Words = field(default_factory=Words)
+    words: WordCache = field(default_factory=WordCache)
     instructions: dict[str, Instruction] = field(default_factory=dict)
     gates: dict[str, Gate] = field(default_factory=dict)
-    broadcasts: dict[str, Placement | list[Instruction]] = field(default_factory=dict)
+    broadcasts: dict[str, ResolvedStatement | list[Instruction]] = field(default_factory=dict)
     forms: dict[str | tuple[str, ...], Form] = field(default_factory=dict)
     headers: dict[tuple[str, ...], Reduction] = field(default_factory=dict)
 
     def forget_if_full(self) -> None:
         """Empty a table, in place, if it has grown large: some files' shapes never repeat."""
-        most = _MOST_SHARED_ENTRIES if self.is_shared else _MOST_ENTRIES
+        most = _MAX_SHARED_ENTRIES if self.is_shared else _MAX_ENTRIES
         for table in vars(self).values():
             if table is not self.is_shared and len(table) > most:
                 table.clear()

@@ -35,7 +35,7 @@ class _Pattern(NamedTuple):
     sources: Sequence[tuple[_Entries, str | None]]
 
 
-class Words:
+class WordCache:
     """Knows the skeleton and the operands of each word that it has met."""
 
     def __init__(self) -> None:

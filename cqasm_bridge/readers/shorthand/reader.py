@@ -11,7 +11,7 @@ from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError, did_you_mean, plural, quote
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.ir.registers import Register
-from cqasm_bridge.readers.assembly import Assembly
+from cqasm_bridge.readers.builder import ProgramBuilder
 from cqasm_bridge.readers.decoding import clean_text
 from cqasm_bridge.readers.expressions import (
     NUMBER_TOKENS,
@@ -24,7 +24,7 @@ from cqasm_bridge.readers.expressions import (
 )
 from cqasm_bridge.readers.parser import Parser, Syntax, rule
 from cqasm_bridge.readers.shorthand.gates import NAMES, ORACLES, ROTATIONS, ShorthandGate
-from cqasm_bridge.readers.source import Fault, Node, Source, located
+from cqasm_bridge.readers.source import Node, Source, StatementError, error_at_node
 
 _SUGGESTED = (*NAMES, "CX", "CY", "CZ", "CH", "CCX", "CCNOT", "CSWAP")
 _SYNTAX = Syntax(
@@ -50,7 +50,7 @@ def read_shorthand(
     reader.read()
     if not reader.width:
         raise CqasmError("the program is empty: it has no gate", file=file, line=1, column=1)
-    return reader.assembly.program([Register("q", reader.width)], [])
+    return reader.builder.program([Register("q", reader.width)], [])
 
 
 class ShorthandReader:
@@ -70,7 +70,7 @@ class ShorthandReader:
         self.parser = Parser(source, _SYNTAX, self, self._evaluator, Constants())
         self._num_qubits = num_qubits
         self._used: set[int] = set()
-        self.assembly = Assembly(source)
+        self.builder = ProgramBuilder(source)
         self.width = int(num_qubits or 0)
         self.operator_count = 0
         #: The gates of the operator read last, ordered by their first wire.
@@ -82,11 +82,11 @@ class ShorthandReader:
         if self._source.faults:  # Leniencies concern QuTech's tools, which never see shorthand.
             self._source.conclude()
 
-    def recover(self, fault: Fault, statement: str) -> None:
+    def recover(self, fault: StatementError, statement: str) -> None:
         self._used.clear()
         self._source.report(fault)
 
-    def explain(self, kind: str, fault: Fault, *, in_brackets: bool) -> Fault:
+    def explain(self, kind: str, fault: StatementError, *, in_brackets: bool) -> StatementError:
         if kind != "STRAY" and not in_brackets:
             fault.hint = "a gate is a name followed by its wires: H0, CX1,0 or Rx(pi/2)0"
         return fault
@@ -98,7 +98,7 @@ class ShorthandReader:
         line = self._source.statement_line
         for gate in self.operator:
             for instruction in gate.instructions():
-                self.assembly.add(instruction, line)
+                self.builder.add(instruction, line)
 
     @rule("gates : gate", "wires : INTEGER")
     def _first(self, item: Any) -> list[Any]:
@@ -113,14 +113,16 @@ class ShorthandReader:
     def _name(self, token: Node) -> Node:
         text = token.value
         if self._source.text[token.start - 1 : token.start].isdigit():
-            raise Fault("gates are separated by spaces", token, f"put a space before {quote(text)}")
+            raise StatementError(
+                "gates are separated by spaces", token, f"put a space before {quote(text)}"
+            )
         prefix = len(text) - len(text.lstrip("C"))
         for controls in (prefix, max(prefix - 1, 0)):  # The last C may be that of CNOT.
             if text[controls:] in NAMES:
                 name, implied = NAMES[text[controls:]]
                 return Node((name, controls + implied), token.start, token.end)
         hint = did_you_mean(text, _SUGGESTED) or f"the gates are {' '.join(NAMES)}"
-        raise Fault(f"unknown gate {quote(text)}", token, hint)
+        raise StatementError(f"unknown gate {quote(text)}", token, hint)
 
     @rule("gate : name wires")
     def _plain_gate(self, name: Node, wires: list[Node]) -> ShorthandGate:
@@ -151,13 +153,15 @@ class ShorthandReader:
         ):
             if needed and given is None:
                 hint = f"write {quote(written + example)} before the wires"
-                raise Fault(f"{quote(written)} needs {noun}", token, hint)
+                raise StatementError(f"{quote(written)} needs {noun}", token, hint)
             if given is not None and not needed:
-                raise Fault(f"{quote(written)} does not take {noun}", given, "leave this out")
+                raise StatementError(
+                    f"{quote(written)} does not take {noun}", given, "leave this out"
+                )
         fewest = controls + (2 if name in ("SWAP", "ORACLE") else 1)
         if len(wires) < fewest or (len(wires) > fewest and name not in ORACLES):
             count = ("at least " if name in ORACLES else "") + plural(fewest, "wire")
-            raise Fault(
+            raise StatementError(
                 f"{quote(written)} takes {count}, not {len(wires)}",
                 Node(None, token.start, wires[-1].end),
                 "the target comes first, then one control wire for each leading C",
@@ -175,12 +179,12 @@ class ShorthandReader:
         wire: int = self._evaluator.integer_literal(token).value
         if self._num_qubits is not None and wire >= self._num_qubits:
             hint = f"with {plural(self.width, 'qubit')}, the wires are 0 to {self.width - 1}"
-            raise Fault(f"wire {wire} is out of range", token, hint)
+            raise StatementError(f"wire {wire} is out of range", token, hint)
         if wire >= self._limits.qubits:
-            raise located(limits.refusal("qubits"), token)
+            raise error_at_node(limits.refusal("qubits"), token)
         if wire in self._used:
             hint = "gates in one operator act at once; start another with ';' or a newline"
-            raise Fault(f"wire {wire} is used twice in one operator", token, hint)
+            raise StatementError(f"wire {wire} is used twice in one operator", token, hint)
         self._used.add(wire)
         self.width = max(self.width, wire + 1)
         return wire
@@ -195,13 +199,13 @@ def _patterns(token: Node, length: int) -> tuple[str, ...]:
         pattern = item.strip()
         at = Node(None, start + item.find(pattern), start + len(item.rstrip()))
         if not re.fullmatch("[01]+", pattern):
-            raise Fault(f"{quote(pattern)} is not a pattern", at, "write it in 0s and 1s")
+            raise StatementError(f"{quote(pattern)} is not a pattern", at, "write it in 0s and 1s")
         if len(pattern) != length:
             hint = "a pattern has one character for each input wire, in the order of the wires"
             message = f"pattern {quote(pattern)} has length {len(pattern)}, not {length}"
-            raise Fault(message, at, hint)
+            raise StatementError(message, at, hint)
         if pattern in found:
-            raise Fault(f"pattern {quote(pattern)} is listed twice", at, "list it once")
+            raise StatementError(f"pattern {quote(pattern)} is listed twice", at, "list it once")
         found.add(pattern)
         start += len(item) + 1
     return tuple(sorted(found))

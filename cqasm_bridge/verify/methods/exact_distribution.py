@@ -30,7 +30,7 @@ def compare_outcomes(pair: Pair, budget: Budget) -> Finding:
         ends = [Branches(state, free, budget, is_recorded=True) for _ in pair.sides]
         for end, side in zip(ends, pair.sides, strict=True):
             end.run(side.all_steps(), "following the branches")
-        outputs = Outputs(ends, budget)
+        outputs = OutputStates(ends, budget)
         distance, difference = outputs.trace_distance()
         if distance > tolerance:
             differences.append(difference)
@@ -41,7 +41,7 @@ def compare_outcomes(pair: Pair, budget: Budget) -> Finding:
     return Finding("exact distribution", deviation, pair.scope(), detail=detail)
 
 
-class Outputs:
+class OutputStates:
     """What two circuits leave: for each value of the bits, a mixed state on either side."""
 
     def __init__(self, ends: Sequence[Branches], budget: Budget) -> None:

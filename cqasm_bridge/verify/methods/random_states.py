@@ -8,11 +8,16 @@ import numpy as np
 
 from cqasm_bridge.errors import plural
 from cqasm_bridge.ir.rotation import Matrix
-from cqasm_bridge.simulator.amplitudes import part
+from cqasm_bridge.simulator.amplitudes import amplitudes_where
 from cqasm_bridge.verify.budget import Budget
 from cqasm_bridge.verify.methods.finding import Finding, finding_at
 from cqasm_bridge.verify.pair import Pair
-from cqasm_bridge.verify.simulation.distance import Circuits, Distance, distance_of, hidden_phases
+from cqasm_bridge.verify.simulation.distance import (
+    CircuitPair,
+    Distance,
+    distance_of,
+    hidden_phases,
+)
 from cqasm_bridge.verify.simulation.states import SEED
 from cqasm_bridge.verify.simulation.worst_input import Probe, worst_deviation
 
@@ -24,7 +29,7 @@ def compare_random_states(pair: Pair, budget: Budget) -> Finding:
     return finding_at(found, pair, "random states", where)
 
 
-def distance_on_states(circuits: Circuits, pair: Pair, budget: Budget) -> Distance:
+def distance_on_states(circuits: CircuitPair, pair: Pair, budget: Budget) -> Distance:
     """Return how far apart two circuits are, which are a pair or a piece of it."""
     budget.require_bytes(16 << circuits.width, plural(circuits.width, "active qubit"))
     zeroed = dict.fromkeys(circuits.zeroed, 0)
@@ -33,7 +38,7 @@ def distance_on_states(circuits: Circuits, pair: Pair, budget: Budget) -> Distan
 
     def probe(state: Matrix) -> Probe:
         states = np.zeros((1, 2**circuits.width), dtype=np.complex128)
-        inputs = part(states, zeroed)
+        inputs = amplitudes_where(states, zeroed)
         inputs[...] = state.reshape(inputs.shape)
         expected, actual = circuits.outputs(states, budget)
         # One global phase must serve all inputs, and the first one is typical.
@@ -44,12 +49,14 @@ def distance_on_states(circuits: Circuits, pair: Pair, budget: Budget) -> Distan
             factors: Matrix = np.array(cmath.exp(1j * found.phase))
             if hides_phases:
                 factors = hidden_phases(expected, actual, circuits.measured)
-            left, residue = part(expected, {}), part(actual, {})
+            left, residue = amplitudes_where(expected, {}), amplitudes_where(actual, {})
             left *= factors
             residue -= left
             np.multiply(residue, factors.conj(), out=left)
             circuits.undo(expected, actual, budget)
-            return (part(actual, zeroed) - part(expected, zeroed)).reshape(1, -1)
+            return (amplitudes_where(actual, zeroed) - amplitudes_where(expected, zeroed)).reshape(
+                1, -1
+            )
 
         deviation = found.up_to_hidden_phases if hides_phases else found.up_to_global_phase
         return Probe(deviation, gradient)

@@ -6,11 +6,16 @@ import cmath
 
 import numpy as np
 
-from cqasm_bridge.simulator.amplitudes import part
+from cqasm_bridge.simulator.amplitudes import amplitudes_where
 from cqasm_bridge.verify.budget import Budget
 from cqasm_bridge.verify.methods.finding import Finding, finding_at
 from cqasm_bridge.verify.pair import Pair
-from cqasm_bridge.verify.simulation.distance import Circuits, Distance, distance_of, hidden_phases
+from cqasm_bridge.verify.simulation.distance import (
+    CircuitPair,
+    Distance,
+    distance_of,
+    hidden_phases,
+)
 
 
 def compare_unitaries(pair: Pair, budget: Budget) -> Finding:
@@ -21,14 +26,14 @@ def compare_unitaries(pair: Pair, budget: Budget) -> Finding:
     return finding_at(found, pair, "unitary", f"the outputs differ most on {state}")
 
 
-def unitary_distance(circuits: Circuits, budget: Budget) -> tuple[Distance, int]:
+def unitary_distance(circuits: CircuitPair, budget: Budget) -> tuple[Distance, int]:
     """Return how far apart two circuits are, and the basis state that shows it best."""
     mask = sum(1 << qubit for qubit in circuits.zeroed)
     inputs = [index for index in range(2**circuits.width) if not index & mask]
     expected, actual = circuits.outputs(np.eye(2**circuits.width, dtype=complex)[inputs], budget)
     found = distance_of(expected, actual, circuits.measured)
     if circuits.measured:
-        part(expected, {})[...] *= hidden_phases(expected, actual, circuits.measured)
+        amplitudes_where(expected, {})[...] *= hidden_phases(expected, actual, circuits.measured)
     else:
         expected *= cmath.exp(1j * found.phase)
     return found, inputs[int(np.argmax(np.linalg.norm(actual - expected, axis=1)))]

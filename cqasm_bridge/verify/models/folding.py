@@ -9,7 +9,7 @@ from cqasm_bridge import limits
 from cqasm_bridge.errors import CqasmError
 from cqasm_bridge.ir.rotation import wrap_angle
 from cqasm_bridge.verify.models.predicates import FALSE, TRUE, Predicate, constant, is_set
-from cqasm_bridge.verify.models.primitives import MOST_LAPS, Assign, Gate, Loop, Measure, Step
+from cqasm_bridge.verify.models.primitives import MAX_ITERATIONS, Assign, Gate, Loop, Measure, Step
 
 #: What deciding one step of a loop counts for, in the amplitude updates of the limit on work.
 _STEP_WORK = 20_000
@@ -31,7 +31,7 @@ class _Folder:
         self.phase = 0.0
         self._unknown: set[int] = set()
         self._ones: set[int] = set()
-        #: After a loop whose laps rest on a measurement, no bit is known.
+        #: After a loop whose iterations rest on a measurement, no bit is known.
         self._is_lost = False
         self._work_left = limits.current().verification_work
 
@@ -76,7 +76,7 @@ class _Folder:
             self._ones.add(bit)
 
     def _loop(self, loop: Loop) -> None:
-        for _ in range(MOST_LAPS):
+        for _ in range(MAX_ITERATIONS):
             guard = None if self._is_lost else loop.guard.substituted(self._value_of)
             if guard is FALSE:
                 return
@@ -89,7 +89,7 @@ class _Folder:
                 raise limits.refusal("verification_work", "following a while loop")
             self.take(loop.body)
             limits.require("instructions", len(self.steps), "the circuit")
-        raise CqasmError(f"a while loop has not ended after {MOST_LAPS:,} laps")
+        raise CqasmError(f"a while loop has not ended after {MAX_ITERATIONS:,} iterations")
 
     def _lose_track(self) -> None:
         if not self._is_lost:

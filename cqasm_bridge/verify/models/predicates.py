@@ -18,7 +18,7 @@ from cqasm_bridge.errors import CqasmError
 
 _T = TypeVar("_T")
 
-_MOST_NODES = 500_000
+_MAX_NODES = 500_000
 
 
 class Predicate:
@@ -116,7 +116,7 @@ def choice(test: Predicate, yes: Predicate, no: Predicate) -> Predicate:
             high = tuple(node.high if node.bit == bit else node for node in task)
             if low in done and high in done:
                 done[task] = _node(bit, done[low], done[high])
-            elif len(done) > _MOST_NODES:
+            elif len(done) > _MAX_NODES:
                 raise CqasmError("a condition is too intricate to compare")
             else:
                 stack += [task, low, high]

@@ -102,8 +102,8 @@ class Loop(NamedTuple):
     guard: Predicate
 
 
-#: A while loop that takes more laps than this counts as endless.
-MOST_LAPS = 100_000
+#: A while loop that takes more iterations than this counts as endless.
+MAX_ITERATIONS = 100_000
 
 Step = Gate | Measure | Reset | Assign | Loop
 

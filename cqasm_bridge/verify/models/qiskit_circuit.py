@@ -143,7 +143,7 @@ class _Walker:
         for bit in bits:
             model.assign(bit, FALSE)
 
-    def _lap_frame(self, frame: _Frame) -> _Frame:
+    def _iteration_frame(self, frame: _Frame) -> _Frame:
         """Return the frame of a loop's body, which a `break` or a `continue` cuts short."""
         ended, skipping = islice(self._scratch, 2)
         guard = frame.guard & ~is_set(ended) & ~is_set(skipping)
@@ -154,7 +154,7 @@ class _Walker:
         if not isinstance(indices, range | tuple | list):
             raise CqasmError(f"a loop over {quote(indices)} cannot be compared")
         limits.require("instructions", len(indices) * max(len(body), 1), "the circuit")
-        model, inner = frame.model, self._lap_frame(frame)
+        model, inner = frame.model, self._iteration_frame(frame)
         ended, skipping = inner.jumps
         is_angle = isinstance(variable, qc.Parameter) and variable in body.parameters
         counter = scope.storage(variable) if isinstance(variable, expr.Var) else []
@@ -168,15 +168,17 @@ class _Walker:
         model.assign(ended, FALSE)
 
     def _while_loop(self, loop: qc.WhileLoopOp, frame: _Frame, scope: Scope) -> None:
-        inner, entered = self._lap_frame(frame), next(self._scratch)
+        inner, entered = self._iteration_frame(frame), next(self._scratch)
         ended, skipping = inner.jumps
         going = frame.guard & ~is_set(ended) & scope.holds(loop.condition)
-        lap = Model(origin=frame.model.origin)
-        lap.assign(entered, going)
-        self.walk(loop.blocks[0], inner._replace(model=lap, guard=inner.guard & is_set(entered)))
-        lap.assign(skipping, FALSE)
-        lap.assign(entered, FALSE)
-        frame.model.add(Loop(tuple(lap.steps), tuple(frame.qubits), going))
+        iteration = Model(origin=frame.model.origin)
+        iteration.assign(entered, going)
+        self.walk(
+            loop.blocks[0], inner._replace(model=iteration, guard=inner.guard & is_set(entered))
+        )
+        iteration.assign(skipping, FALSE)
+        iteration.assign(entered, FALSE)
+        frame.model.add(Loop(tuple(iteration.steps), tuple(frame.qubits), going))
         frame.model.assign(ended, FALSE)
 
     def _operation(self, operation: qc.Operation) -> Model:

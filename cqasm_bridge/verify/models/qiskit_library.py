@@ -31,7 +31,7 @@ _MULTI_CONTROLLED_PHASE = (library.MCPhaseGate, library.MCU1Gate)
 #: Qiskit synthesises a controlled matrix only to within this.
 _SYNTHESIS_ERROR = 1e-3
 #: A term with more projectors than this is too many Paulis to write out.
-_MOST_PROJECTORS = 16
+_MAX_PROJECTORS = 16
 
 
 def is_standard(operation: qc.Operation) -> bool:
@@ -145,7 +145,7 @@ def independent_terms(gate: library.PauliEvolutionGate) -> Sequence[Term] | None
     if _commute(terms):
         return terms
     if max(len(letters) - sum(map(letters.count, "XYZ")) for letters, _, _ in terms) > (
-        _MOST_PROJECTORS
+        _MAX_PROJECTORS
     ):
         return None
     paulis: list[Term] = hamiltonian_of(gate).simplify(atol=0, rtol=0).to_sparse_list()

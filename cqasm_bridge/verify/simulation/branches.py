@@ -14,11 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cqasm_bridge.ir.rotation import Matrix
-from cqasm_bridge.simulator.amplitudes import part
+from cqasm_bridge.simulator.amplitudes import amplitudes_where
 from cqasm_bridge.verify.budget import Budget, DoesNotFit
 from cqasm_bridge.verify.models.predicates import Predicate
 from cqasm_bridge.verify.models.primitives import (
-    MOST_LAPS,
+    MAX_ITERATIONS,
     PAULI_X,
     Assign,
     Gate,
@@ -212,7 +212,7 @@ class Branches:
             self._merge()
 
     def _loop(self, loop: Loop) -> None:
-        for _ in range(MOST_LAPS):
+        for _ in range(MAX_ITERATIONS):
             if np.linalg.norm(self.states[self._where(loop.guard)]) ** 2 < 1e-20:
                 return
             self.run(loop.body)
@@ -259,7 +259,9 @@ def _applied(gate: Gate, positions: Sequence[int], chosen: Column, states: Matri
 
 
 def _transposed(axes: Sequence[int], states: Matrix) -> Matrix:
-    return np.ascontiguousarray(part(states, {}).transpose(axes)).reshape(len(states), -1)
+    return np.ascontiguousarray(amplitudes_where(states, {}).transpose(axes)).reshape(
+        len(states), -1
+    )
 
 
 class _Split(NamedTuple):

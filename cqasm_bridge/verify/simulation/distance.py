@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cqasm_bridge.ir.rotation import Matrix
-from cqasm_bridge.simulator.amplitudes import part
+from cqasm_bridge.simulator.amplitudes import amplitudes_where
 from cqasm_bridge.verify.budget import CALL_COST, Budget
 from cqasm_bridge.verify.models.primitives import Gate, Step, is_plain_gate, renumbered
 from cqasm_bridge.verify.simulation.fusion import apply_fused, fuse
@@ -33,7 +33,7 @@ class Distance:
     phase: float = 0.0
 
 
-class Circuits(NamedTuple):
+class CircuitPair(NamedTuple):
     """Two lists of gates on qubits numbered from 0, and the phase by which the second leads."""
 
     first: Sequence[Gate]
@@ -50,7 +50,7 @@ class Circuits(NamedTuple):
         zeroed: Collection[int],
         measured: Collection[int],
         phase: float = 0.0,
-    ) -> Circuits:
+    ) -> CircuitPair:
         """Return two lists of gates with these qubits numbered from 0."""
         positions = {qubit: position for position, qubit in enumerate(qubits)}
         first, second = (
@@ -58,7 +58,7 @@ class Circuits(NamedTuple):
             for side in gates
         )
         zeroed, measured = ([positions[q] for q in qubits if q in s] for s in (zeroed, measured))
-        return Circuits(first, second, len(qubits), zeroed, measured, phase)
+        return CircuitPair(first, second, len(qubits), zeroed, measured, phase)
 
     def outputs(self, states: Matrix, budget: Budget) -> tuple[Matrix, Matrix]:
         """Return what each side makes of the states, which are used up."""
@@ -97,14 +97,14 @@ def distance_of(
     exact = _norm(actual - expected)
     hidden = aligned = _norm(actual - expected * cmath.exp(1j * phase))
     if measured and not aligned <= _ROUNDING:
-        shifted = part(expected, {}) * hidden_phases(expected, actual, measured)
+        shifted = amplitudes_where(expected, {}) * hidden_phases(expected, actual, measured)
         hidden = min(aligned, _norm(actual - shifted.reshape(actual.shape)))
     return Distance(exact, aligned, hidden, phase)
 
 
 def hidden_phases(expected: Matrix, actual: Matrix, measured: Collection[int]) -> Matrix:
     """Return the factor for each outcome that fits best, with an axis for each qubit."""
-    left, right = part(expected, {}), part(actual, {})
+    left, right = amplitudes_where(expected, {}), amplitudes_where(actual, {})
     summed = [0, *(left.ndim - 1 - q for q in range(left.ndim - 1) if q not in measured)]
     factors: Matrix = np.exp(1j * np.angle((left.conj() * right).sum(tuple(summed), keepdims=True)))
     return factors

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cqasm_bridge.ir.rotation import Matrix
-from cqasm_bridge.simulator.amplitudes import apply_matrix, part
+from cqasm_bridge.simulator.amplitudes import amplitudes_where, apply_matrix
 from cqasm_bridge.verify.models.primitives import Evolution, Gate
 
 SEED = 31415
@@ -28,7 +28,7 @@ def apply_gate(states: Matrix, gate: Gate, positions: Sequence[int]) -> None:
     if len(targets) <= 3:
         apply_matrix(states, gate.matrix, targets, controls)
         return
-    view = part(states, dict.fromkeys(controls, 1))
+    view = amplitudes_where(states, dict.fromkeys(controls, 1))
     others = [q for q in range(states.shape[1].bit_length() - 1)[::-1] if q not in controls]
     view = np.moveaxis(view, [1 + others.index(q) for q in targets[::-1]], range(len(targets)))
     view[...] = (gate.matrix @ view.reshape(2 ** len(targets), -1)).reshape(view.shape)

@@ -44,12 +44,12 @@ def worst_deviation(
         found = probe(state)
         worst = max(worst, found.deviation)
         if width and found.deviation > suspicious:
-            return _climbed(probe, state, found, tolerance)
+            return _gradient_ascent(probe, state, found, tolerance)
         del found  # It holds states.
     return worst
 
 
-def _climbed(
+def _gradient_ascent(
     probe: Callable[[Matrix], Probe], state: Matrix, found: Probe, tolerance: float
 ) -> float:
     worst = found.deviation

@@ -27,12 +27,12 @@ from cqasm_bridge.verify.symbols.scales import LargeTerms, Scales, scales_for, t
 
 #: The points that are tried at each scale where they are a proof, and where they are a sample.
 _PROVING_POINTS, _SAMPLED_POINTS = 3, 16
-_MOST_SCALES = 12
+_MAX_SCALES = 12
 _SEED = 2718
 #: Ranges for all names at once, for functions that are not real everywhere.
 _NARROW_SPANS = ((0.1, 7), (0.1, 0.9), (0.1, 0.9), (1.1, 7), (-0.9, -0.1))
 #: A larger deviation is never put down to rounding.
-_MOST_ROUNDING = 1e-2
+_MAX_ROUNDING = 1e-2
 _LISTED_NAMES = 8
 #: Qiskit's expressions take a factor that is a little smaller than this for zero.
 _LEAST_FOR_QISKIT = 1e-15
@@ -70,7 +70,7 @@ class _Trial:
         for angle, count in self._expressions.counts.items():
             self._terms.update(dict.fromkeys(terms_of(angle), count))
         scales = scales_for(self._terms)
-        self._scales = scales[:_MOST_SCALES]
+        self._scales = scales[:_MAX_SCALES]
         self._tried: list[Scales] = []
         self.doubt = "their terms have too many scales" if scales != self._scales else None
 
@@ -114,7 +114,7 @@ class _Trial:
         with suppress(CqasmError):
             if shrunk := self._rewritten(large.shrunk, point):
                 return shrunk
-        if deviation > _MOST_ROUNDING:
+        if deviation > _MAX_ROUNDING:
             return report
         self.doubt = "at some values they differ, but by no more than large angles are rounded"
         return None

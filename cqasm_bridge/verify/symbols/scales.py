@@ -19,10 +19,10 @@ from cqasm_bridge.ir.parameters import Angle, evaluate, names_of
 Scales = Mapping[str, float]
 
 #: A term is well seen if it varies by between these, as its parameters vary by their own size.
-_LEAST_VARIATION, _MOST_VARIATION = 5e-3, 30
+_LEAST_VARIATION, _MAX_VARIATION = 5e-3, 30
 _POWERS_OF_TEN = [10.0**exponent for exponent in sorted(range(-300, 301), key=abs)]
 #: Multiplying out a longer expression could take very long.
-_MOST_EXPANDED_OPERATIONS = 40
+_MAX_EXPANDED_OPERATIONS = 40
 #: The share of an angle that a conversion may lose.
 _ROUNDING = 8 * math.ulp(1)
 #: Rounding a term that is larger than this may come near the tolerance.
@@ -45,7 +45,7 @@ def _summands(angle: Angle) -> tuple[Angle, ...]:
     import sympy
 
     has_inner_sum = any(part.has(sympy.Add) for part in angle.args)
-    if has_inner_sum and angle.count_ops() <= _MOST_EXPANDED_OPERATIONS:
+    if has_inner_sum and angle.count_ops() <= _MAX_EXPANDED_OPERATIONS:
         angle = sympy.expand_mul(angle, deep=False)
     return tuple(sympy.Add.make_args(angle))
 
@@ -98,11 +98,11 @@ def _fit(term: Angle, scales: dict[str, float]) -> bool:
     """Tell whether a term is well seen, after choosing the scales that are still open."""
     unset = dict.fromkeys(sorted(names_of(term) - scales.keys()), 1.0)
     known = {name: scales.get(name, 1.0) for name in sorted(names_of(term))}
-    if _LEAST_VARIATION <= _variation(term, known) <= _MOST_VARIATION:
+    if _LEAST_VARIATION <= _variation(term, known) <= _MAX_VARIATION:
         scales |= unset
         return True
     for name in unset:
-        for least, most in ((0.1, 3), (_LEAST_VARIATION, _MOST_VARIATION)):
+        for least, most in ((0.1, 3), (_LEAST_VARIATION, _MAX_VARIATION)):
             for scale in _POWERS_OF_TEN:
                 if least <= _variation(term, known | {name: scale}) <= most:
                     scales |= unset | {name: scale}

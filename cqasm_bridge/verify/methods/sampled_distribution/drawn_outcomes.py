@@ -15,7 +15,7 @@ import numpy as np
 from cqasm_bridge import limits
 from cqasm_bridge.errors import plural
 from cqasm_bridge.verify.budget import Budget
-from cqasm_bridge.verify.methods.exact_distribution import Outputs, input_name, outcome_name
+from cqasm_bridge.verify.methods.exact_distribution import OutputStates, input_name, outcome_name
 from cqasm_bridge.verify.methods.finding import Finding
 from cqasm_bridge.verify.models.primitives import Step, written_bits
 from cqasm_bridge.verify.pair import Pair
@@ -23,7 +23,7 @@ from cqasm_bridge.verify.report import SAMPLED
 from cqasm_bridge.verify.simulation.branches import Branches
 from cqasm_bridge.verify.simulation.states import SEED, random_state
 
-_MOST_DRAWS = 32
+_MAX_DRAWS = 32
 #: No further outcome is drawn once this share of the limit on work is spent.
 _SHARE = 1 / 32
 
@@ -34,9 +34,9 @@ def compare_drawn_outcomes(pair: Pair, budget: Budget) -> Finding:
     budget.require_bytes(16 << len(free), plural(len(free), "active qubit"))
     enough = budget.work_left - limits.current().verification_work * _SHARE
     rng, total, draws, worst = np.random.default_rng(SEED), 0.0, 0, (-1.0, "")
-    most_allowed = pair.options.tolerance * _MOST_DRAWS
-    while draws < _MOST_DRAWS and budget.work_left > enough and total <= most_allowed:
-        budget.show("drawing outcomes", draws / _MOST_DRAWS)
+    most_allowed = pair.options.tolerance * _MAX_DRAWS
+    while draws < _MAX_DRAWS and budget.work_left > enough and total <= most_allowed:
+        budget.show("drawing outcomes", draws / _MAX_DRAWS)
         found = _draw(pair, budget, rng)
         total, draws, worst = total + found[0], draws + 1, max(worst, found)
     scope = (
@@ -61,7 +61,7 @@ def _draw(pair: Pair, budget: Budget, rng: np.random.Generator) -> tuple[float, 
         return 1.0, f"{outcome} never occurs"
     ratio = math.exp(min(actual - expected, 700))
     ends[1].states *= math.sqrt(min(ratio, 3))
-    distance = Outputs(ends, budget).trace_distance()[0]
+    distance = OutputStates(ends, budget).trace_distance()[0]
     if abs(ratio - 1) > min(distance, 0.5):
         return distance, f"{outcome} is {ratio:.10g} times as likely"
     return distance, f"{outcome} leaves the qubits in another state"

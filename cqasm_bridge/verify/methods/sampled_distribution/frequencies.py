@@ -22,10 +22,10 @@ from cqasm_bridge.verify.simulation.states import SEED, random_state
 FALSE_ALARM_RATE = 1e-6
 
 _SAMPLES = 8  # At most: two comparisons, of two sides, on two inputs.
-_MOST_SHOTS, _FEWEST_SHOTS = 20_000, 100
+_MAX_SHOTS, _MIN_SHOTS = 20_000, 100
 #: A sample stops growing once it has taken this share of the limit on work.
 _SHARE = 1 / 128
-_MOST_PAIRED_BITS = 64
+_MAX_PAIRED_BITS = 64
 
 #: The bits and the final qubits, a row for each history, and how many shots had it.
 _Sample = tuple[NDArray[np.bool_], NDArray[np.int64]]
@@ -34,7 +34,7 @@ _Sample = tuple[NDArray[np.bool_], NDArray[np.int64]]
 def is_quick_to_sample(pair: Pair) -> bool:
     """Tell whether the fewest shots stay within their share of the limit on work."""
     steps = max(len(side.steps) for side in pair.sides)
-    return _FEWEST_SHOTS * steps << len(pair.qubits) <= limits.current().verification_work * _SHARE
+    return _MIN_SHOTS * steps << len(pair.qubits) <= limits.current().verification_work * _SHARE
 
 
 def compare_samples(pair: Pair, budget: Budget) -> Finding:
@@ -75,8 +75,8 @@ def _sample(
     spare = range(max(bits, default=0) + 1, max(bits, default=0) + 1 + len(qubits))
     steps = [*steps, *(Measure((qubit,), bit) for qubit, bit in zip(qubits, spare, strict=True))]
     enough = budget.work_left - limits.current().verification_work * _SHARE
-    tables, counts, taken, batch = [], [], 0, _FEWEST_SHOTS
-    while taken < _FEWEST_SHOTS or (taken < _MOST_SHOTS and budget.work_left > enough):
+    tables, counts, taken, batch = [], [], 0, _MIN_SHOTS
+    while taken < _MIN_SHOTS or (taken < _MAX_SHOTS and budget.work_left > enough):
         branches = Branches(np.ones((1, 1), dtype=np.complex128), (), budget, (batch, rng))
         try:
             branches.run(steps, "sampling")
@@ -88,7 +88,7 @@ def _sample(
         tables.append(np.column_stack([branches.column(branches.bits, b) for b in (*bits, *spare)]))
         counts.append(branches.shots)
         taken += batch
-        batch = min(2 * batch, _MOST_SHOTS - taken)
+        batch = min(2 * batch, _MAX_SHOTS - taken)
     return np.concatenate(tables), np.concatenate(counts)
 
 
@@ -104,7 +104,7 @@ def _largest_difference(first: _Sample, second: _Sample) -> tuple[float, float]:
     weights = np.concatenate([first[1] / shots[0], -second[1] / shots[1]])
     groups = groups_of(list(table.T), len(table))
     largest = max(float(np.abs(weights[rows].sum(axis=1)).max()) for rows in groups)
-    paired = table[:, :_MOST_PAIRED_BITS].astype(float)
+    paired = table[:, :_MAX_PAIRED_BITS].astype(float)
     together = paired.T * weights @ paired
     differing = np.add.outer(together.diagonal(), together.diagonal()) - 2 * together
     pairs = differing[np.triu_indices(len(differing), 1)]

@@ -21,7 +21,7 @@ def is_small_gate(step: Step, guard: Predicate = TRUE) -> TypeGuard[Gate]:
     return type(step) is Gate and step.guard is guard and len(step.qubits) <= _WIDEST_GATE
 
 
-class Wires:
+class StepQueues:
     """A queue of steps for each qubit, which both ends take from."""
 
     def __init__(self, steps: Sequence[Step], qubits: Iterable[int]) -> None:

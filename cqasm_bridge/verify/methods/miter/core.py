@@ -1,8 +1,8 @@
-"""Compares circuits of any width piece by piece, global phase included.
+"""Compares circuits of any width by their miter, A·B†, global phase included.
 
-The circuits are cancelled against each other, from the front and from the back. What that leaves
-is the core: phases alone if the circuits are equal, and a few qubits around a real difference.
-Measurements, resets and conditions are fences that must match.
+Reports call this method "piece by piece". The circuits are cancelled against each other, from the
+front and from the back. What that leaves is the core: phases alone if the circuits are equal, and a
+few qubits around a real difference. Measurements, resets and conditions are fences that must match.
 """
 
 from __future__ import annotations
@@ -18,9 +18,9 @@ from cqasm_bridge.ir.fragment import swaps_for
 from cqasm_bridge.ir.rotation import wrap_angle
 from cqasm_bridge.verify.budget import Budget, DoesNotFit
 from cqasm_bridge.verify.methods.finding import Finding, finding_at
-from cqasm_bridge.verify.methods.piece_by_piece.cancellation import Cancellation
-from cqasm_bridge.verify.methods.piece_by_piece.difference import Difference
-from cqasm_bridge.verify.methods.piece_by_piece.wires import BACK, FRONT, Wires
+from cqasm_bridge.verify.methods.miter.cancellation import Cancellation
+from cqasm_bridge.verify.methods.miter.frontier import Frontier
+from cqasm_bridge.verify.methods.miter.step_queues import BACK, FRONT, StepQueues
 from cqasm_bridge.verify.methods.random_states import distance_on_states
 from cqasm_bridge.verify.methods.unitary import unitary_distance
 from cqasm_bridge.verify.models.model import Model
@@ -38,7 +38,7 @@ from cqasm_bridge.verify.models.primitives import (
 )
 from cqasm_bridge.verify.options import TOLERANCE
 from cqasm_bridge.verify.pair import Pair, Side
-from cqasm_bridge.verify.simulation.distance import Circuits, Distance
+from cqasm_bridge.verify.simulation.distance import CircuitPair, Distance
 
 
 class _Stage(NamedTuple):
@@ -58,7 +58,7 @@ _STAGES = [
 _STAGES_FROM_THE_FRONT = [*sorted(_STAGES), *_STAGES[-2:]]
 #: A core this small is simulated at once, in place of cancelling on.
 _SMALL_CORE = 12
-_MOST_UNITARY_QUBITS = 5
+_MAX_UNITARY_QUBITS = 5
 
 
 class _Piece(NamedTuple):
@@ -82,7 +82,7 @@ class _Core(NamedTuple):
         return max(len(piece.qubits) for piece in self.pieces)
 
 
-def compare_piecewise(pair: Pair, budget: Budget) -> Finding:
+def compare_miter(pair: Pair, budget: Budget) -> Finding:
     """Decide a pair, unless the circuits are too unlike for their pieces to be matched."""
     # The core is stated on the first circuit's wires, where idle ancillas are known to be |0>.
     sides = sorted(pair.sides, key=lambda side: side.model.is_transpiled)
@@ -96,15 +96,17 @@ def compare_piecewise(pair: Pair, budget: Budget) -> Finding:
     for finer in (TOLERANCE, tolerance / 1000, tolerance / 30):
         if TOLERANCE <= finer < tolerance:
             with suppress(DoesNotFit):
-                return _judged(_smallest_core(circuits, pair, finer, budget), sides, pair, budget)
-    return _judged(_smallest_core(circuits, pair, tolerance, budget), sides, pair, budget)
+                return _finding_for(
+                    _smallest_core(circuits, pair, finer, budget), sides, pair, budget
+                )
+    return _finding_for(_smallest_core(circuits, pair, tolerance, budget), sides, pair, budget)
 
 
 def _smallest_core(
     circuits: Sequence[Sequence[Step]], pair: Pair, rounding: float, budget: Budget
 ) -> _Core:
-    wires = [Wires(steps, pair.qubits) for steps in circuits]
-    ends = [Difference(wires, end, pair.qubits, rounding, budget) for end in (FRONT, BACK)]
+    wires = [StepQueues(steps, pair.qubits) for steps in circuits]
+    ends = [Frontier(wires, end, pair.qubits, rounding, budget) for end in (FRONT, BACK)]
     best = None
     for stage in _STAGES_FROM_THE_FRONT if pair.hides_phases else _STAGES:
         Cancellation(ends[stage.end], stage.widest, is_bold=stage.is_bold).run()
@@ -144,7 +146,7 @@ def _with_named_records(steps: Sequence[Step]) -> tuple[list[Step], dict[int, Pr
     return result, {bit: v for bit, v in values.items() if bit >= 0 and v is not FALSE}
 
 
-def _core(wires: Sequence[Wires], differences: Sequence[Difference]) -> _Core | None:
+def _core(wires: Sequence[StepQueues], differences: Sequence[Frontier]) -> _Core | None:
     """Return what is left, on the first circuit's wires, if that is gates alone."""
     (front, first, back), (_, second, _) = (side.parts() for side in wires)
     if not all(map(is_plain_gate, chain(first, second))):
@@ -174,7 +176,7 @@ def _core(wires: Sequence[Wires], differences: Sequence[Difference]) -> _Core | 
     return _Core(distinct, front, back, sum(end.rounded for end in differences))
 
 
-def _judged(core: _Core, sides: Sequence[Side], pair: Pair, budget: Budget) -> Finding:
+def _finding_for(core: _Core, sides: Sequence[Side], pair: Pair, budget: Budget) -> Finding:
     tolerance = pair.options.tolerance
     started, continued = qubits_of(core.front), qubits_of(core.back)
     # A difference may not matter on inputs that are partly fixed, or if measurement hides it.
@@ -185,8 +187,8 @@ def _judged(core: _Core, sides: Sequence[Side], pair: Pair, budget: Budget) -> F
     worst, where, is_certain = 0.0, None, False
     for piece in core.pieces:
         zeroed, measured = pair.zeroed - started, pair.measured - continued
-        circuits = Circuits.on(piece.qubits, piece.gates, zeroed, measured)
-        if circuits.width <= _MOST_UNITARY_QUBITS:
+        circuits = CircuitPair.on(piece.qubits, piece.gates, zeroed, measured)
+        if circuits.width <= _MAX_UNITARY_QUBITS:
             found, _ = unitary_distance(circuits, budget)
         else:
             found = distance_on_states(circuits, pair, budget)

@@ -19,21 +19,21 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 
 from cqasm_bridge.verify.budget import CALL_COST
-from cqasm_bridge.verify.methods.piece_by_piece.clusters import Cluster, passed_through
-from cqasm_bridge.verify.methods.piece_by_piece.difference import (
+from cqasm_bridge.verify.methods.miter.clusters import Cluster, passed_through
+from cqasm_bridge.verify.methods.miter.frontier import (
     FIRST,
     SECOND,
     SIDES,
-    Difference,
+    Frontier,
     Move,
     distinct,
 )
-from cqasm_bridge.verify.methods.piece_by_piece.wires import BACK, FRONT, is_small_gate
+from cqasm_bridge.verify.methods.miter.step_queues import BACK, FRONT, is_small_gate
 from cqasm_bridge.verify.models.predicates import TRUE, Predicate
 from cqasm_bridge.verify.models.primitives import Step, is_plain_gate
 
 #: A search from one cluster tries at most this many sets of clusters, of this many qubits.
-_MOST_TRIALS, _WIDEST_TRIAL = 16, 6
+_MAX_TRIALS, _WIDEST_TRIAL = 16, 6
 
 
 class Cancellation:
@@ -44,74 +44,74 @@ class Cancellation:
         is_bold: Whether looking ahead may settle for a move that makes a cluster grow.
     """
 
-    def __init__(self, difference: Difference, widest: int, *, is_bold: bool) -> None:
-        self._difference, self._widest, self._is_bold = difference, widest, is_bold
+    def __init__(self, frontier: Frontier, widest: int, *, is_bold: bool) -> None:
+        self._frontier, self._widest, self._is_bold = frontier, widest, is_bold
 
     def run(self) -> None:
         """Make moves until none is left."""
-        difference = self._difference
+        frontier = self._frontier
         # Searching is bounded by the length of the circuits, and not only by the user's limit.
-        floor = difference.budget.work_left - CALL_COST * (100_000 + 50 * difference.length)
+        floor = frontier.budget.work_left - CALL_COST * (100_000 + 50 * frontier.length)
         progress = -1
-        while progress < difference.progress:
-            progress = difference.progress
+        while progress < frontier.progress:
+            progress = frontier.progress
             self._visit_every_cluster(floor)
 
     def _visit_every_cluster(self, floor: int) -> None:
         """Try the cheapest kind of move that has a wire due. A changed cluster is due anew."""
-        difference = self._difference
+        frontier = self._frontier
         kinds = (self._matched_move, self._one_sided_move, self._move_by_looking_ahead)
         due: dict[Callable[[Cluster], Move | None], dict[int, None]] = {
-            kind: dict.fromkeys(reversed(difference.cluster_of[FIRST])) for kind in kinds
+            kind: dict.fromkeys(reversed(frontier.cluster_of[FIRST])) for kind in kinds
         }
-        while any(due.values()) and difference.budget.work_left > floor:
+        while any(due.values()) and frontier.budget.work_left > floor:
             find_move, wires = next((kind, wires) for kind, wires in due.items() if wires)
             wire, _ = wires.popitem()
-            if move := find_move(difference.cluster_of[FIRST][wire]):
-                difference.make(move)
+            if move := find_move(frontier.cluster_of[FIRST][wire]):
+                frontier.make(move)
                 changed = dict.fromkeys(cluster.wires[FIRST][0] for cluster in move.after)
                 for wires in due.values():
                     wires.update(changed)
 
     def _matched_move(self, cluster: Cluster) -> Move | None:
         """Take the gates within the cluster, or a step that both circuits have ready."""
-        difference = self._difference
-        ready = [(side, step) for side in SIDES for step in difference.ready(side, cluster)]
+        frontier = self._frontier
+        ready = [(side, step) for side in SIDES for step in frontier.ready(side, cluster)]
         for side, step in ready:
-            if is_small_gate(step) and len(difference.touched(side, step)) == 1:
-                return difference.move_within([cluster])
+            if is_small_gate(step) and len(frontier.touched(side, step)) == 1:
+                return frontier.move_within([cluster])
         for side, step in ready:
             if is_small_gate(step):
                 move = self._joining(side, step)
             else:
-                move = self._with_its_twin(step) if side == FIRST else None
+                move = self._matching_step(step) if side == FIRST else None
             if move:
                 return move
         return None
 
     def _joining(self, side: int, gate: Step) -> Move | None:
         """Join a gate's clusters, if the other circuit has a gate ready between them too."""
-        difference, other = self._difference, SECOND if side == FIRST else FIRST
-        clusters = difference.touched(side, gate)
+        frontier, other = self._frontier, SECOND if side == FIRST else FIRST
+        clusters = frontier.touched(side, gate)
         if _size(clusters) > max(self._widest + 1, len(gate.qubits)):
             return None
         wires = {wire for cluster in clusters for wire in cluster.wires[other]}
-        steps = (step for cluster in clusters for step in difference.ready(other, cluster))
+        steps = (step for cluster in clusters for step in frontier.ready(other, cluster))
         if not any(is_small_gate(s) and len(s.qubits) > 1 and wires >= {*s.qubits} for s in steps):
             return None
-        move = difference.move_within(clusters)
+        move = frontier.move_within(clusters)
         return move if move.widest <= max(self._widest, len(gate.qubits)) else None
 
-    def _with_its_twin(self, step: Step) -> Move | None:
+    def _matching_step(self, step: Step) -> Move | None:
         """Take a measurement, a reset or a wide gate from both circuits at once."""
-        difference = self._difference
-        if difference.end == BACK and not is_plain_gate(step):
+        frontier = self._frontier
+        if frontier.end == BACK and not is_plain_gate(step):
             return None
-        clusters = difference.touched(FIRST, step)
-        for twin in difference.ready(SECOND, clusters[0]):
+        clusters = frontier.touched(FIRST, step)
+        for twin in frontier.ready(SECOND, clusters[0]):
             if type(twin) is type(step) and twin.guard is step.guard:
                 after, error = passed_through(clusters, step, twin)
-                if error <= difference.tolerance:
+                if error <= frontier.tolerance:
                     taken = [dict.fromkeys(each.qubits, 1) for each in (step, twin)]
                     return Move(clusters, after, taken, error)
         return None
@@ -132,38 +132,38 @@ class Cancellation:
         return growing if self._is_bold else None
 
     def _is_free(self, move: Move) -> bool:
-        is_exact = move.rounded <= self._difference.tolerance * _WIDEST_TRIAL
+        is_exact = move.rounded <= self._frontier.tolerance * _WIDEST_TRIAL
         return is_exact and len(move.after) >= len(move.before) and move.progress > 0
 
     def _trials(self, cluster: Cluster, *, looks_ahead: bool) -> Iterator[tuple[Move, Predicate]]:
         """Yield the moves that start from a gate that is ready on a cluster, the nearest first."""
-        difference = self._difference
+        frontier = self._frontier
         # A guard reads measurements, which only the front has passed.
         queue = deque(
-            (difference.touched(side, step), step.guard)
+            (frontier.touched(side, step), step.guard)
             for side in SIDES
-            for step in difference.ready(side, cluster)
-            if is_small_gate(step, step.guard if difference.end == FRONT else TRUE)
+            for step in frontier.ready(side, cluster)
+            if is_small_gate(step, step.guard if frontier.end == FRONT else TRUE)
         )
         tried: set[object] = set()
-        while queue and len(tried) < _MOST_TRIALS:
+        while queue and len(tried) < _MAX_TRIALS:
             clusters, guard = queue.popleft()
             key = frozenset(each.wires for each in clusters), guard
             if key not in tried and _size(clusters) <= _WIDEST_TRIAL:
                 tried.add(key)
-                move = difference.move_within(clusters, guard)
+                move = frontier.move_within(clusters, guard)
                 yield move, guard
                 if looks_ahead:
                     queue += ((wider, guard) for wider in self._widened(move))
 
     def _widened(self, move: Move) -> Iterator[list[Cluster]]:
         """Yield a move's clusters together with those of each step that stopped it."""
-        difference = self._difference
+        frontier = self._frontier
         for side in SIDES:
             for wire, count in move.taken[side].items():
-                step = difference.sides[side].upcoming(difference.end, wire, count)
+                step = frontier.sides[side].upcoming(frontier.end, wire, count)
                 if step is not None:
-                    yield distinct([*move.before, *difference.touched(side, step)])
+                    yield distinct([*move.before, *frontier.touched(side, step)])
 
 
 def _size(clusters: Iterable[Cluster]) -> int:

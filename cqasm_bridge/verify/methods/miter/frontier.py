@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from cqasm_bridge.verify.budget import CALL_COST, Budget
-from cqasm_bridge.verify.methods.piece_by_piece.clusters import (
+from cqasm_bridge.verify.methods.miter.clusters import (
     Cluster,
     distance_up_to_phase,
     factorised,
     joined_clusters,
     multiply,
 )
-from cqasm_bridge.verify.methods.piece_by_piece.wires import BACK, Wires
+from cqasm_bridge.verify.methods.miter.step_queues import BACK, StepQueues
 from cqasm_bridge.verify.models.predicates import TRUE, Predicate
 from cqasm_bridge.verify.models.primitives import Step
 
@@ -52,7 +52,7 @@ class Move(NamedTuple):
         return max(cluster.size for cluster in self.after)
 
 
-class Difference:
+class Frontier:
     """The clusters at one end of two circuits.
 
     Attributes:
@@ -61,7 +61,7 @@ class Difference:
 
     def __init__(
         self,
-        sides: Sequence[Wires],
+        sides: Sequence[StepQueues],
         end: int,
         qubits: Sequence[int],
         tolerance: float,

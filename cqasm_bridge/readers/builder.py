@@ -15,11 +15,11 @@ from cqasm_bridge.ir.registers import Register
 from cqasm_bridge.readers.bit_logic import BitValue
 from cqasm_bridge.readers.operands import paired
 from cqasm_bridge.readers.selection import Selection
-from cqasm_bridge.readers.source import Node, Source, located
+from cqasm_bridge.readers.source import Node, Source, error_at_node
 
 
 @dataclass(eq=False, slots=True)
-class Spread:
+class Broadcast:
     """Templates to be applied to each row of the operands in turn, which are equally long.
 
     Attributes:
@@ -66,7 +66,7 @@ class Barrier:
 
 
 #: A statement whose meaning does not depend on which qubits and bits its operands name.
-Placement = Spread | Barrier
+ResolvedStatement = Broadcast | Barrier
 
 
 class _Repeat(NamedTuple):
@@ -75,10 +75,10 @@ class _Repeat(NamedTuple):
     times: int
 
 
-Item = Instruction | Placement | _Repeat
+Item = Instruction | ResolvedStatement | _Repeat
 
 
-class Assembly:
+class ProgramBuilder:
     """The statements read so far, each with its line.
 
     Attributes:
@@ -88,7 +88,7 @@ class Assembly:
     def __init__(self, source: Source) -> None:
         self.items: list[Item] = []
         self.lines = array("I")
-        self.last_placement: Placement | None = None
+        self.last_statement: ResolvedStatement | None = None
         self._source = source
         self._limit = limits.current().instructions
         self._surplus = 0
@@ -109,11 +109,11 @@ class Assembly:
         self._surplus += weight - 1
         self._needs_expanding |= type(item) is not Instruction
 
-    def put(self, placement: Placement, line: int) -> None:
+    def put(self, statement: ResolvedStatement, line: int) -> None:
         """Append what a placement stands for."""
-        self.last_placement, weight = placement, placement.weight
+        self.last_statement, weight = statement, statement.weight
         if weight:
-            self.add(placement.expand()[0] if weight == 1 else placement, line, weight)
+            self.add(statement.expand()[0] if weight == 1 else statement, line, weight)
 
     def extend(self, steps: Sequence[Instruction], line: int) -> None:
         """Append the instructions of one statement. A barrier counts once for each qubit."""
@@ -127,7 +127,7 @@ class Assembly:
 
     def place(self, gate: Instruction, operands: Sequence[Node], line: int) -> None:
         """Append a gate for each row of its qubit operands."""
-        self.put(Spread([gate], paired(operands, ["qubit"] * len(operands))), line)
+        self.put(Broadcast([gate], paired(operands, ["qubit"] * len(operands))), line)
 
     def check_size(self) -> None:
         """Refuse the first instruction past the limit, of those appended straight to `items`."""
@@ -165,14 +165,14 @@ class Assembly:
 
     def _refuse(self, line: int) -> None:
         at = self._source.whole_line(line)
-        self._source.report(located(limits.refusal("instructions"), at, fatal=True))
+        self._source.report(error_at_node(limits.refusal("instructions"), at, fatal=True))
 
 
 def name_and_qubits(item: Item) -> tuple[str, Sequence[int]]:
     """Return what an item that is no repeat does, and to which qubits."""
     if isinstance(item, Instruction):
         return item.name, item.qubits
-    if isinstance(item, Spread):
+    if isinstance(item, Broadcast):
         return item.templates[0].name, [*_elements(item.qubits)]
     return BARRIER, ()
 
@@ -184,7 +184,9 @@ def _elements(operands: Sequence[Selection]) -> Iterator[int]:
 def _expanded(items: list[Item], item_lines: array[int]) -> tuple[list[Instruction], array[int]]:
     instructions: list[Instruction] = []
     lines = array("I")
-    expansions: dict[Placement, list[Instruction]] = {}  # A statement that repeats is one item.
+    expansions: dict[
+        ResolvedStatement, list[Instruction]
+    ] = {}  # A statement that repeats is one item.
     done = 0
     for index in [index for index, item in enumerate(items) if type(item) is not Instruction]:
         instructions += cast("list[Instruction]", items[done:index])
@@ -194,7 +196,7 @@ def _expanded(items: list[Item], item_lines: array[int]) -> tuple[list[Instructi
             body, body_lines = _expanded(item.items, item.lines)
             instructions += body * item.times
             lines += body_lines * item.times
-        elif isinstance(item, Placement):
+        elif isinstance(item, ResolvedStatement):
             if item not in expansions:
                 expansions[item] = item.expand()
             instructions += expansions[item]

@@ -1,1 +1,0 @@
-"""Cancels two circuits against each other from both ends, at any width."""
