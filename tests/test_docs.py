@@ -18,9 +18,9 @@ from click.testing import CliRunner
 
 import cqasm_bridge as cb
 from cqasm_bridge.cli import main
-from tests import gate_reference
 from tests.support.account import Service
 from tests.support.programs import EXAMPLES, ROOT
+from tools import gate_reference
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 ON_IBM = ("experiments", "running", "tutorial")
@@ -70,7 +70,7 @@ def test_the_snippets_of_a_page(page, tmp_path, monkeypatch, request):
 
 def test_the_gate_reference_is_current():
     page = text_of(gate_reference.PAGE)
-    assert gate_reference.with_current_table(page) == page, "run python -m tests.gate_reference"
+    assert gate_reference.with_current_table(page) == page, "run python -m tools.gate_reference"
 
 
 def test_every_limit_is_documented_with_its_value():

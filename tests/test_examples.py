@@ -6,9 +6,9 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from tests import tutorial
 from tests.support.account import Service
 from tests.support.programs import EXAMPLES
+from tools import tutorial
 
 EXPECTED = {
     "qiskit_workflow.py": r"<X0> = -1\.000\n",
@@ -41,7 +41,7 @@ def test_each_script_prints_what_it_should(name, monkeypatch, capsys):
 
 def test_the_notebook_is_the_tour():
     saved = tutorial.NOTEBOOK.read_text(encoding="utf-8")
-    assert saved == tutorial.notebook_text(), "run python -m tests.tutorial"
+    assert saved == tutorial.notebook_text(), "run python -m tools.tutorial"
 
 
 @pytest.mark.ibm

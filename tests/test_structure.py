@@ -2,11 +2,13 @@
 
 import ast
 import graphlib
+import re
 from pathlib import Path
 
 import pytest
 
 import cqasm_bridge as cb
+from tests.support.programs import ROOT
 
 PACKAGE = Path(cb.__file__).parent
 MODULES = {
@@ -86,3 +88,11 @@ def test_the_checker_shares_no_code_with_the_converters():
             pending.append(name)
     assert "simulator.amplitudes" in reached
     assert not {name for name in reached if "_interop" in name or within(name, "synthesis")}
+
+
+def test_tests_share_code_through_support_alone():
+    for path in (ROOT / "tests").rglob("*.py"):
+        shared = re.findall(
+            r"^\s*(?:from|import) (tests\S*|benchmarks)", path.read_text("utf-8"), re.M
+        )
+        assert all(within(name, "tests.support") for name in shared), path.name

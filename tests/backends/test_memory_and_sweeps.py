@@ -17,8 +17,8 @@ from qiskit_aer import AerSimulator
 
 import cqasm_bridge as cb
 from cqasm_bridge.cli import main
-from tests.backends.test_run import ASYMMETRIC, FAKE, LOCAL, label
 from tests.support.account import Service
+from tests.support.backends import ASYMMETRIC, FAKE, LOCAL, label
 from tests.support.oracles import assert_counts_follow
 from tests.support.programs import EXAMPLES, v1, v3
 

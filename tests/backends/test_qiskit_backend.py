@@ -14,7 +14,7 @@ from qiskit_algorithms import VQE
 from scipy.optimize import OptimizeResult
 
 import cqasm_bridge as cb
-from tests.compiler.test_compiling import DEVICES
+from tests.support.backends import DEVICES
 from tests.support.quantum_inspire import STAR
 
 LIVE = "qi:Tuna-5"

@@ -13,19 +13,13 @@ from click.testing import CliRunner
 
 import cqasm_bridge as cb
 from cqasm_bridge.cli import main
-from tests.backends.test_run import ASYMMETRIC
-from tests.cli.test_process import on_a_terminal
+from tests.support.backends import ASYMMETRIC, FLIP, QX, RY, TUNA, numbered
+from tests.support.command import on_a_terminal
 from tests.support.oracles import assert_counts_follow
 from tests.support.programs import v1, v3
 from tests.support.quantum_inspire import LOST
 
-TUNA, QX, RY = "qi:Tuna-5", "qi:QX emulator", "qi:ry emulator"
-FLIP = v3("X q[1]; b = measure q[1:2]", 3, 2)
 FINAL = [name for name in ASYMMETRIC if name not in ("conditions", "mid-circuit measurement")]
-
-
-def numbered(count):
-    return [v3("".join(f"X q[{i}];" for i in range(5) if n >> i & 1), 5) for n in range(count)]
 
 
 @pytest.mark.parametrize("backend", [TUNA, QX, RY])

@@ -12,7 +12,7 @@ import pytest
 
 import cqasm_bridge as cb
 from cqasm_bridge.backends.quantum_inspire import login
-from tests.backends.test_quantum_inspire import FLIP, QX, RY, TUNA, numbered
+from tests.support.backends import FLIP, QX, RY, TUNA, numbered
 from tests.support.oracles import assert_counts_follow
 from tests.support.programs import v3
 from tests.support.quantum_inspire import SILENT

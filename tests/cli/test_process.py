@@ -1,29 +1,17 @@
 """The command as a real process: pipes, signals, terminals and imports."""
 
 import os
-import pty
 import signal
 import subprocess
 import sys
 
 import pytest
 
+from tests.support.command import on_a_terminal
 from tests.support.programs import EXAMPLES, v3
 
 COMMAND = [sys.executable, "-m", "cqasm_bridge"]
 BELL = str(EXAMPLES / "bell.cq")
-
-
-def on_a_terminal(arguments):
-    """Return what a process writes to a terminal on its standard error."""
-    ours, theirs = pty.openpty()
-    environment = {name: value for name, value in os.environ.items() if name != "NO_COLOR"}
-    subprocess.run(arguments, stderr=theirs, stdout=subprocess.DEVNULL, env=environment)
-    os.write(theirs, b"\n")
-    output = os.read(ours, 10_000).decode()
-    os.close(ours)
-    os.close(theirs)
-    return output
 
 
 def test_a_closed_pipe_ends_quietly():

@@ -15,30 +15,12 @@ from qiskit.quantum_info import Statevector
 import cqasm_bridge as cb
 from cqasm_bridge.cli import main
 from cqasm_bridge.passes.lowering import lower_gates
-from tests.benchmarks import wide
-from tests.benchmarks.counts import holding
-from tests.qiskit_interop.test_library import ising_step
+from tests.support import wide
+from tests.support.backends import DEVICES, ONE_WAY
 from tests.support.oracles import assert_close_up_to_phase, assert_same_distribution, qx_state
 from tests.support.programs import EXAMPLES, random_conditional_program, random_program, v3
-from tests.support.quantum_inspire import QX, STAR, STATEMENTS, TUNA, all_pairs, faults_in
-
-ONE_WAY = [[0, 1], [2, 1], [2, 3], [4, 3], [4, 5]]
-DEVICES = {
-    "tuna-5": (5, TUNA, STAR),
-    "QX": (6, QX, None),
-    **{
-        gates: (6, gates.split(), ONE_WAY)
-        for gates in (
-            "Ry Rz CZ",
-            "Rz X90 CNOT",
-            "Rn ECR",
-            "U M",
-            "Rx Ry SqrtISWAP",
-            "Rx H CR SWAP",
-            "U CV",
-        )
-    },
-}
+from tests.support.qiskit_circuits import holding, ising_step
+from tests.support.quantum_inspire import QX, STATEMENTS, TUNA, all_pairs, faults_in
 
 
 def assert_fits(compiled, width, gates, edges):

@@ -17,8 +17,8 @@ from qiskit.quantum_info import Operator
 
 import cqasm_bridge as cb
 from cqasm_bridge.cli import main
-from tests.compiler.test_compiling import DEVICES
 from tests.support.account import Service
+from tests.support.backends import DEVICES
 from tests.support.oracles import ALL_NAMES, assert_close_up_to_phase, gate_width, qx_state
 from tests.support.programs import call, random_gate, v3
 from tests.support.quantum_inspire import TUNA_17

@@ -7,24 +7,11 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Gate
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import Operator, Pauli, SparseObservable, SparsePauliOp
-from qiskit.synthesis import SuzukiTrotter
 from qiskit_aer.library import SaveStatevector
 
 import cqasm_bridge as cb
 from tests.support.oracles import assert_close
-
-
-def holding(operation, spare=0):
-    circuit = QuantumCircuit(operation.num_qubits + spare, operation.num_clbits)
-    circuit.append(operation, range(operation.num_qubits), range(operation.num_clbits))
-    return circuit
-
-
-def ising_step(width):
-    terms = [("ZZ", [i, i + 1], 1.0) for i in range(width - 1)]
-    terms += [("X", [i], 0.7) for i in range(width)]
-    hamiltonian = SparsePauliOp.from_sparse_list(terms, width)
-    return lib.PauliEvolutionGate(hamiltonian, 0.4, synthesis=SuzukiTrotter(reps=2))
+from tests.support.qiskit_circuits import holding, ising_step
 
 
 def in_plain_gates(circuit):

@@ -12,10 +12,10 @@ from cqasm_bridge.readers.options import LanguageOptions
 from cqasm_bridge.readers.parser import Parser
 from cqasm_bridge.readers.shorthand.reader import ShorthandReader
 from cqasm_bridge.readers.source import Source
-from tests.benchmarks.variations import WORKLOADS, texts
 from tests.support.mutation import WILD_INSERTS, mutated
 from tests.support.programs import random_conditional_program, random_program, v3
 from tests.support.routes import SHORTHAND_SAMPLE, V1_SAMPLE, V3_SAMPLE, outcome, read_v1, read_v3
+from tests.support.variations import WORKLOADS, texts
 
 
 @pytest.mark.parametrize("language", [Cqasm3Reader, Cqasm1Reader, ShorthandReader])

@@ -14,9 +14,9 @@ from qiskit.quantum_info import Operator
 
 import cqasm_bridge as cb
 from cqasm_bridge.cli import main
-from tests.released.test_interface import assert_still_takes
 from tests.support.oracles import assert_close, assert_close_up_to_phase
 from tests.support.quantum_inspire import STAR, TUNA
+from tests.support.signatures import assert_still_takes
 from tests.support.versions import IS_QISKIT_2_1
 
 FILES = Path(__file__).parent / "0923c4b"

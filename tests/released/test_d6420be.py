@@ -13,8 +13,8 @@ from qiskit.circuit import Delay
 
 import cqasm_bridge as cb
 from cqasm_bridge.cli import main
-from tests.released.test_interface import assert_still_takes
 from tests.support.account import Service
+from tests.support.signatures import assert_still_takes
 from tests.support.versions import IS_QISKIT_2_1
 
 FILES = Path(__file__).parent / "d6420be"

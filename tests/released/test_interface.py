@@ -1,13 +1,12 @@
 """What was released keeps working. The tables here can only grow."""
 
 import dataclasses
-import inspect
-import re
 
 import pytest
 
 import cqasm_bridge as cb
 from cqasm_bridge.cli import main
+from tests.support.signatures import assert_still_takes
 
 RUN_OPTIONS = "optimization_level=None, initial_layout=None"
 FUNCTIONS = {
@@ -56,17 +55,6 @@ FLAGS = {
     "verify": f"{READING} --against --up-to-global-phase --exact-phase --cycle-time --json",
     "draw": f"{READING} --output -o --cycle-time",
 }
-
-
-def assert_still_takes(function, released):
-    """The released arguments keep their order and defaults; new ones are optional keywords."""
-    assert function.__doc__
-    names = re.findall(r"(?:\(|, )\**(\w+)", released)
-    parameters = inspect.signature(function).parameters
-    kept = [p.replace(annotation=p.empty) for p in parameters.values() if p.name in names]
-    assert str(inspect.Signature(kept)) == released
-    for added in (p for p in parameters.values() if p.name not in names):
-        assert (added.kind, added.default is added.empty) == (added.KEYWORD_ONLY, False)
 
 
 def test_the_released_names_and_signatures():

@@ -12,10 +12,10 @@ from qiskit.quantum_info import SparsePauliOp
 
 import cqasm_bridge as cb
 from cqasm_bridge.cli import main
-from tests.benchmarks import wide
-from tests.qiskit_interop.test_library import holding, ising_step
+from tests.support import wide
+from tests.support.checker import only
 from tests.support.programs import v1, v3
-from tests.verify.test_mutations import only
+from tests.support.qiskit_circuits import holding, ising_step
 
 
 def initialised(label):

@@ -12,9 +12,8 @@ from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap
 
 import cqasm_bridge as cb
-from cqasm_bridge.verify import dispatch
-from cqasm_bridge.verify.budget import DoesNotFit
-from tests.benchmarks import wide
+from tests.support import wide
+from tests.support.checker import only
 
 WIDTH, BITS = 3, 2
 CLIFFORD = [lib.HGate(), lib.XGate(), lib.ZGate(), lib.SGate(), lib.CXGate(), lib.CZGate()]
@@ -106,15 +105,6 @@ def pairs(count, gates, dynamic):
         same = all(np.allclose(left[bits], right[bits], rtol=0, atol=1e-9) for bits in left)
         first, second = in_qiskit(steps), rng.choice(FORMS)(in_qiskit(changed))
         yield seed, first, second, from_zero, same
-
-
-def only(monkeypatch, method):
-    def unfit(*_):
-        raise DoesNotFit("it is switched off")
-
-    for name in "unitaries random_states outcomes miter tableaux drawn_outcomes samples".split():
-        if name != method:
-            monkeypatch.setattr(dispatch, f"compare_{name}", unfit)
 
 
 @pytest.mark.parametrize("dynamic", [False, True])

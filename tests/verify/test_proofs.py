@@ -13,7 +13,7 @@ from qiskit.circuit.library import RXGate
 from qiskit.transpiler import CouplingMap
 
 import cqasm_bridge as cb
-from tests.benchmarks import wide
+from tests.support import wide
 from tests.support.programs import v3
 from tests.support.versions import IS_QISKIT_2_1
 

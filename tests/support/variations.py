@@ -1,4 +1,4 @@
-"""Reading, with one workload for each thing that can vary between a program's statements.
+"""A program for each thing that can vary between the statements of a generated one.
 
 A workload is a function that draws one statement, and returns it in cQASM and in OpenQASM 2.
 """
@@ -7,13 +7,12 @@ import random
 from functools import partial
 from typing import NamedTuple
 
-from qiskit import qasm2
-
-import cqasm_bridge as cb
-from tests.benchmarks.timing import race
-
 WIDTH, STATEMENTS = 100, 50_000
+
+
 FIXED = [("H", "h", 1), ("T", "t", 1), ("CNOT", "cx", 2), ("CCX", "ccx", 3)]
+
+
 QUBITS = [f"q[{index}]" for index in range(WIDTH)]
 
 
@@ -41,15 +40,31 @@ def in_registers(count, size):
 
 
 SMALL_REGISTERS, IN_SMALL_REGISTERS = in_registers(100, 4)
+
+
 SINGLES, IN_SINGLES = in_registers(WIDTH, 1)
+
+
 SCALARS = SINGLES._replace(ours=SINGLES.ours.replace("[1]", ""))
+
+
 NAMES = [f"r{n}" for n in range(WIDTH)]
+
+
 CQASM_1 = Header(f"version 1.0\nqubits {WIDTH}")
+
+
 ALIASES = Header(CQASM_1.ours + "".join(f"\nmap q[{n}], r{n}" for n in range(WIDTH)))
+
+
 OLD_GATES = [("h", "h", 1), ("t", "t", 1), ("cnot", "cx", 2), ("toffoli", "ccx", 3)]
+
+
 FLAGS = CQASM_1._replace(
     theirs=f"qreg q[{WIDTH}];" + "".join(f"creg b{n}[1];" for n in range(WIDTH))
 )
+
+
 ANGLE_NAMES = Header(parameters=tuple(f"t{n}" for n in range(50)))
 
 
@@ -177,7 +192,6 @@ WORKLOADS = {
     "Names of parameters": (ANGLE_NAMES, with_parameter),
     "Factors of parameters": (ANGLE_NAMES, lambda rng: with_parameter(rng, f"{rng.random()}*")),
 }
-HEADINGS = ("What varies", "Ours", "Loader's", "Ratio")
 
 
 def texts(name, count=STATEMENTS):
@@ -186,15 +200,3 @@ def texts(name, count=STATEMENTS):
     ours, theirs = zip(*(draw(rng) for _ in range(count)), strict=True)
     opening = f'OPENQASM 2.0;\ninclude "qelib1.inc";\n{header.theirs}'
     return "\n".join([header.ours, *ours, ""]), "\n".join([opening, *theirs, ""]), header.parameters
-
-
-def jobs(name):
-    ours, theirs, parameters = texts(name)
-    return lambda: cb.to_qiskit(cb.loads(ours, parameters=parameters)), partial(qasm2.loads, theirs)
-
-
-def rows(word):
-    for name in WORKLOADS:
-        if word in name:
-            ours, theirs = jobs(name)
-            yield name, *race(ours, theirs, len(theirs()), rounds=5)

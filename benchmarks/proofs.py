@@ -10,7 +10,7 @@ from functools import partial
 from qiskit.transpiler import CouplingMap
 
 import cqasm_bridge as cb
-from tests.benchmarks import wide
+from tests.support import wide
 
 HEADINGS = ("Circuit", "Against", "Ours", "A gate deleted", "An angle moved", "QCEC")
 QCEC_SECONDS = 10

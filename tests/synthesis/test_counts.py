@@ -18,9 +18,7 @@ from qiskit.synthesis import two_qubit_cnot_decompose
 import cqasm_bridge as cb
 from cqasm_bridge.passes.lowering import lower_gates
 from cqasm_bridge.writer import parse_gate_set
-from tests.benchmarks import counts
-from tests.benchmarks.counts import holding
-from tests.benchmarks.wide import DEVICE_GATES
+from tests.support.gate_counts import CASES, counts
 from tests.support.oracles import (
     ALL_NAMES,
     assert_close,
@@ -30,7 +28,9 @@ from tests.support.oracles import (
     gate_width,
 )
 from tests.support.programs import call, lone_gate, random_program, v3
+from tests.support.qiskit_circuits import holding
 from tests.support.versions import IS_QISKIT_2_1
+from tests.support.wide import DEVICE_GATES
 
 
 def assert_minimal(program, matrix):
@@ -40,9 +40,9 @@ def assert_minimal(program, matrix):
     assert_close_up_to_phase(cb.unitary(text), matrix)
 
 
-@pytest.mark.parametrize("name", counts.CASES)
+@pytest.mark.parametrize("name", CASES)
 def test_the_counts_of_the_benchmark(name):
-    ours, theirs = counts.counts(name)
+    ours, theirs = counts(name)
     assert 0 < ours <= (2 if IS_QISKIT_2_1 and "A controlled" in name else 1.2) * theirs
 
 

@@ -15,10 +15,10 @@ from cqasm.v3x import Analyzer
 from qiskit import qasm2
 
 import cqasm_bridge as cb
-from tests.benchmarks import workloads as w
-from tests.benchmarks.circuits import volume
-from tests.benchmarks.timing import race
-from tests.benchmarks.wide import DEVICE_GATES, transpiled
+from benchmarks import workloads as w
+from benchmarks.circuits import volume
+from benchmarks.timing import race
+from tests.support.wide import DEVICE_GATES, transpiled
 
 GATES = 100_000
 FEW_GATES = 20_000

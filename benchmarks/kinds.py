@@ -9,8 +9,8 @@ from cirq.contrib.qasm_import import circuit_from_qasm
 from qiskit import qasm2
 
 import cqasm_bridge as cb
-from tests.benchmarks.circuits import KINDS, error_correction
-from tests.benchmarks.timing import race
+from benchmarks.circuits import KINDS, error_correction
+from benchmarks.timing import race
 
 HEADINGS = ("Circuit", "Steps", "Read", "Write", "Tenfold: read", "write", "memory")
 

@@ -1,4 +1,4 @@
-"""Makes the tour's notebook, and the manual's pictures: `python -m tests.tutorial`."""
+"""Makes the tour's notebook, and the manual's pictures: `python -m tools.tutorial`."""
 
 import doctest
 import re

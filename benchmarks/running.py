@@ -11,7 +11,7 @@ from qiskit.quantum_info import SparsePauliOp
 from qiskit_aer import AerSimulator
 
 import cqasm_bridge as cb
-from tests.benchmarks.timing import race
+from benchmarks.timing import race
 
 SHOTS, POINTS = 1024, 300
 

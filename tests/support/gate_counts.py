@@ -1,20 +1,14 @@
 """Two-qubit gates in a device's gate set, beside those of Qiskit's `transpile` at level 1."""
 
 import cirq
-from qiskit import QuantumCircuit
 from qiskit.circuit import library as lib
 from qiskit.quantum_info import SparseObservable, SparsePauliOp, random_unitary
 
 import cqasm_bridge as cb
-from tests.benchmarks.wide import DEVICE_GATES, transpiled
+from tests.support.qiskit_circuits import holding
+from tests.support.wide import DEVICE_GATES, transpiled
 
 DOUBLES = ["XXXY", "XXYX", "XYXX", "XYYY", "YXXX", "YXYY", "YYXY", "YYYX"]
-
-
-def holding(operation):
-    circuit = QuantumCircuit(operation.num_qubits)
-    circuit.append(operation, circuit.qubits)
-    return circuit
 
 
 def from_cirq(gate):
@@ -55,14 +49,9 @@ CASES = {
     "X with 100 controls": lambda: from_qiskit(lib.MCXGate(100)),
     "Ry with 6 controls": lambda: from_qiskit(lib.RYGate(0.3).control(6, annotated=False)),
 }
-HEADINGS = ("Gate", "Our CZ", "Qiskit's CZ")
 
 
 def counts(name):
     program, circuit = CASES[name]()
     ours = cb.dumps(program, gate_set=DEVICE_GATES).count("CZ")
     return ours, transpiled(circuit).count_ops()["cz"]
-
-
-def rows(word):
-    return ((name, *counts(name)) for name in CASES if word in name)

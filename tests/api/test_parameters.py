@@ -19,10 +19,10 @@ from qiskit.transpiler import StagedPassManager
 
 import cqasm_bridge as cb
 from cqasm_bridge.cli import main
-from tests.benchmarks.counts import holding
 from tests.support.account import Service
 from tests.support.oracles import assert_close, cirq_matrix
 from tests.support.programs import v1, v3
+from tests.support.qiskit_circuits import holding
 from tests.support.versions import IS_QISKIT_2_1, MISSING_FROM_CIRQ
 
 NAMES = "abcde"

@@ -1,4 +1,4 @@
-"""Rewrites the gate table of docs/language.md: `python -m tests.gate_reference`."""
+"""Rewrites the gate table of docs/language.md: `python -m tools.gate_reference`."""
 
 import re
 

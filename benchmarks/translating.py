@@ -3,7 +3,7 @@
 import random
 
 import cqasm_bridge as cb
-from tests.benchmarks.timing import race
+from benchmarks.timing import race
 
 HEADINGS = ("Gates", "Time a gate", "Over `dumps`", "Over `dumps` in Tuna's gates")
 DEVICE, COUNT = cb.load_device("tuna-17"), 10_000

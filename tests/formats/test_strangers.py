@@ -14,7 +14,7 @@ from qiskit.circuit import Parameter
 
 from cqasm_bridge.cli import main
 from cqasm_bridge.formats.cirq_types import vetted
-from tests.cli.test_formats import QASM2, as_qpy, convert, written
+from tests.support.command import QASM2, as_qpy, convert, written
 
 QUBIT = cirq.LineQubit(0)
 CODE = "open('ran', 'w').close()"

@@ -14,7 +14,7 @@ from qiskit.quantum_info import Operator
 
 import cqasm_bridge as cb
 from cqasm_bridge.formats.qasm3_reader.flat import read_flat
-from tests.cli.test_formats import as_qpy, convert, written
+from tests.support.command import as_qpy, convert, written
 from tests.support.oracles import assert_close, assert_close_up_to_phase
 
 HEADER = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'

@@ -23,8 +23,8 @@ from qiskit_quantuminspire.mapping.instruction_mapping import InstructionMapping
 from sympy import Symbol
 
 import cqasm_bridge as cb
-from tests.benchmarks import workloads
-from tests.benchmarks.timing import seconds
+from benchmarks import workloads
+from benchmarks.timing import seconds
 
 ANGLES = (0.3, 0.7, 1.1, 0.2)
 TIMED_GATES = 5_000

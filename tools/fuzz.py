@@ -1,4 +1,4 @@
-"""A coverage-guided fuzz target: `python -m tests.fuzz READER -max_total_time=600`.
+"""A coverage-guided fuzz target: `python -m tools.fuzz READER -max_total_time=600`.
 
 READER is cqasm3, cqasm1, shorthand, qasm2, qasm3, plain-qasm3 (without the extra), cirq or qpy. It
 needs atheris. Anything but a `CqasmError` is a finding, and so is a difference between the fast

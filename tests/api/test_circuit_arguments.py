@@ -8,10 +8,9 @@ from qiskit.circuit import library as lib
 from qiskit.quantum_info import Operator, Statevector
 
 import cqasm_bridge as cb
-from tests.benchmarks.counts import holding
-from tests.qiskit_interop.test_library import ising_step
 from tests.support.oracles import ALL_NAMES, assert_close, assert_counts_follow, cirq_matrix
 from tests.support.programs import random_conditional_program, random_program, v3
+from tests.support.qiskit_circuits import holding, ising_step
 
 QUBITS = cirq.LineQubit.range(4)
 TWINS = {

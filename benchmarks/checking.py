@@ -6,7 +6,7 @@ from qiskit import transpile
 from qiskit.circuit.random import random_circuit
 
 import cqasm_bridge as cb
-from tests.benchmarks.timing import race
+from benchmarks.timing import race
 
 HEADINGS = ("Qubits", "Gates on up to 2 qubits", "on up to 4")
 GATES, SEEDS = 150, range(3)

@@ -6,7 +6,7 @@ import runpy
 import statistics
 
 import cqasm_bridge as cb
-from tests.benchmarks.timing import seconds
+from benchmarks.timing import seconds
 from tests.support.programs import EXAMPLES, v3
 
 HEADINGS = ("Work", "Time")

@@ -7,14 +7,14 @@ import re
 
 import cirq
 import pytest
-from click.testing import CliRunner
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3, qpy
 from qiskit.circuit.classical import expr
 
 import cqasm_bridge as cb
-from cqasm_bridge.cli import main
+from tests.support.command import QASM2, as_qpy, convert, written
 from tests.support.oracles import ALL_NAMES, assert_same_distribution, gate_width
 from tests.support.programs import call, lone_gate, v3
+from tests.support.qiskit_circuits import holding, ising_step
 
 READERS = {
     "qasm2": lambda content: cb.from_qiskit(qasm2.loads(content.decode())),
@@ -23,23 +23,6 @@ READERS = {
     "cirq": lambda content: cb.from_cirq(cirq.read_json(json_text=content.decode())),
 }
 NAMES = "x x_ h p u r sin im if gate U CX Q _a reg_Q ecr sxdg q0 param0 delay pi_ dt end c".split()
-QASM2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
-
-
-def convert(content, kind, *options):
-    return CliRunner().invoke(main, ["convert", "-", "--to", kind, *options], input=content)
-
-
-def written(content, kind, *options):
-    done = convert(content, kind, *options)
-    assert done.exit_code == 0, done.stderr
-    return done.stdout_bytes
-
-
-def as_qpy(circuit):
-    stream = io.BytesIO()
-    qpy.dump(circuit, stream)
-    return stream.getvalue()
 
 
 def random_circuit(rng, one_register):
@@ -151,8 +134,6 @@ def test_a_vendors_gate_is_read_where_its_package_is_installed():
 
 
 def test_the_evolution_option():
-    from tests.qiskit_interop.test_library import holding, ising_step
-
     content = as_qpy(holding(ising_step(9)))
     assert "--evolution" in convert(content, "cqasm").stderr
     assert b"CNOT" in written(content, "cqasm", "--evolution", "formula", "--verify")

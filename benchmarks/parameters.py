@@ -7,7 +7,7 @@ import numpy as np
 from qiskit.circuit.library import efficient_su2
 
 import cqasm_bridge as cb
-from tests.benchmarks.timing import seconds
+from benchmarks.timing import seconds
 
 HEADINGS = ("`efficient_su2(50, reps=10)`", "Time")
 
