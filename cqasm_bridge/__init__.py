@@ -1,13 +1,15 @@
 """Move quantum programs between cQASM, Qiskit and Cirq, exact down to the global phase."""
 
 from cqasm_bridge import limits, shorthand
+from cqasm_bridge.api.adapters import cirq_sampler, qiskit_backend
 from cqasm_bridge.api.calibrating import calibrate, load_calibration
 from cqasm_bridge.api.comparing import compare, cross_check, equivalent
 from cqasm_bridge.api.compiling import compile_for, load_device
 from cqasm_bridge.api.converting import from_cirq, from_qiskit, to_cirq, to_qiskit
 from cqasm_bridge.api.files import dump, dumps, load, loads
-from cqasm_bridge.api.running import cirq_sampler, qiskit_backend, retrieve, run, submit
+from cqasm_bridge.api.running import run
 from cqasm_bridge.api.simulating import probabilities, statevector, unitary
+from cqasm_bridge.api.submitting import retrieve, submit
 from cqasm_bridge.backends.job import Job
 from cqasm_bridge.backends.result import Result
 from cqasm_bridge.compiler.compiled import Compiled

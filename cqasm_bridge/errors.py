@@ -21,6 +21,14 @@ class CqasmError(ValueError):
         line: The line, from 1, or None where there is no place.
         column: The column, from 1, or None.
         hint: A suggested fix, or None.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> try:
+        ...     cb.loads("version 3; qubit q; h q")
+        ... except cb.CqasmError as error:
+        ...     print(error.column, error.message)
+        21 unknown gate 'h'
     """
 
     def __init__(
@@ -68,7 +76,15 @@ def combine_errors(errors: Sequence[CqasmError]) -> CqasmError:
 
 
 class CqasmWarning(UserWarning):
-    """Something was accepted that other tools refuse, or was left out on purpose."""
+    """Something was accepted that other tools refuse, or was left out on purpose.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> import warnings
+        >>> with warnings.catch_warnings(action="ignore", category=cb.CqasmWarning):
+        ...     cb.loads("version 3; qubit q; Rx(1/2) q").instructions[0].params
+        (0.5,)
+    """
 
 
 def place(file: str | None, line: int | None, column: int | None = None) -> str:

@@ -57,13 +57,38 @@ _NOUNS = {
 
 
 def current() -> Limits:
-    """Return the limits in force."""
+    """Get the size limits that are in force in this thread.
+
+    Returns:
+        A record with one attribute for each limit.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> cb.limits.current().qubits
+        100000
+    """
     return _IN_FORCE.get()
 
 
 @contextmanager
 def override(**changes: int) -> Iterator[Limits]:
-    """Change limits inside a `with` block, for this thread: `with override(qubits=10**6):`."""
+    """Change size limits inside a `with` block, for this thread and the jobs that it starts.
+
+    Args:
+        **changes: The new value of each limit, by its name.
+
+    Yields:
+        The limits that are in force inside the block.
+
+    Raises:
+        CqasmError: A name is unknown, or a value is not a positive integer.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> with cb.limits.override(qubits=200_000):
+        ...     cb.loads("version 3; qubit[150000] q").num_qubits
+        150000
+    """
     names = asdict(_DEFAULTS)
     for name, value in changes.items():
         if name not in names:

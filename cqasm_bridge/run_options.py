@@ -51,7 +51,7 @@ class RunOptions:
 
     @property
     def placement_seed(self) -> int:
-        """The transpiler's seed. It is never random, so that like programs get the same qubits."""
+        """The transpiler's seed, so that `run` places a program alike each time it has none."""
         return self.seed or 0
 
     def swept(self, items: Sequence[_T], bind: Callable[[_T, Mapping[str, float]], _T]) -> list[_T]:

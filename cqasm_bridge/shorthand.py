@@ -15,15 +15,45 @@ __all__ = ["canonical", "compile_operator", "from_shorthand"]
 
 
 def from_shorthand(text: str, num_qubits: int | None = None) -> Program:
-    """Read operators, one a line or separated by `;`. Wire i is `q[i]`.
+    """Read a program in the operator shorthand, such as `H0; CX1,0`.
 
-    Without `num_qubits`, the highest wire sets the width.
+    Args:
+        text: Operators, separated by newlines or semicolons. A controlled gate lists its target
+            first.
+        num_qubits: The program's width. By default the highest wire sets it.
+
+    Returns:
+        The `Program`, in which wire i is `q[i]`.
+
+    Raises:
+        CqasmError: The text has errors, or names a wire beyond `num_qubits`.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> cb.from_shorthand("H0; CX1,0")
+        <Program: qubit[2] q, 2 instructions>
     """
     return read_shorthand(text, None, num_qubits)
 
 
 def canonical(operator: str, num_qubits: int) -> str:
-    """Return one operator with aliases resolved, gates ordered by first wire, and gaps filled."""
+    """Spell one shorthand operator in its canonical form, which equal spellings share.
+
+    Args:
+        operator: Gates on distinct wires, separated by spaces.
+        num_qubits: The number of wires.
+
+    Returns:
+        The gates without aliases, ordered by their first wires, with `I` on each unused wire.
+
+    Raises:
+        CqasmError: The text has errors, or holds more than one operator.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> cb.shorthand.canonical("H2 P1", 3)
+        'I0 S1 H2'
+    """
     reader = ShorthandReader(Source(clean_text(operator)), num_qubits)
     reader.read()
     if reader.operator_count > 1:
@@ -37,7 +67,23 @@ def canonical(operator: str, num_qubits: int) -> str:
 
 
 def compile_operator(operator: str, num_qubits: int) -> Program:
-    """Return one operator's program, from a bounded cache keyed on its canonical form."""
+    """Get the program of one shorthand operator, from a cache that is keyed on its canonical form.
+
+    Args:
+        operator: Gates on distinct wires, separated by spaces.
+        num_qubits: The number of wires.
+
+    Returns:
+        The `Program`.
+
+    Raises:
+        CqasmError: The text has errors, or holds more than one operator.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> cb.shorthand.compile_operator("H0 H1", 3)
+        <Program: qubit[3] q, 2 instructions>
+    """
     return _compiled(canonical(operator, num_qubits))
 
 

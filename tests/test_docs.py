@@ -82,10 +82,12 @@ def test_every_limit_is_documented_with_its_value():
 def test_every_public_name_is_documented():
     page = text_of(ROOT / "docs" / "python.md")
     assert [name for name in cb.__all__ if f"`{name}" not in page] == []
+    reference = text_of(ROOT / "docs" / "api.rst")
+    assert [name for name in cb.__all__ if not re.search(rf"(:: |\.){name}\b", reference)] == []
 
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():
-    for page in PAGES:
+    for page in [*PAGES, ROOT / "CONTRIBUTING.md"]:
         for target in re.findall(r"\]\((?!https:)([^)#]+)", text_of(page)):
             assert (page.parent / target).exists(), (page.name, target)
         for target, anchor in re.findall(r"\]\(([^)#]*)#([^)]+)", text_of(page)):

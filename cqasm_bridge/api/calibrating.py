@@ -24,7 +24,8 @@ def load_calibration(source: CalibrationSource) -> Calibration:
         CqasmError: The file cannot be read, or a field is unknown or out of range.
 
     Example:
-        >>> load_calibration({"qubits": {"4": {"t1": 28e-6}}}).qubits[4].t1
+        >>> import cqasm_bridge as cb
+        >>> cb.load_calibration({"qubits": {"4": {"t1": 28e-6}}}).qubits[4].t1
         2.8e-05
     """
     return read_calibration(source)
@@ -51,8 +52,9 @@ def calibrate(
         CqasmError: The backend is no cQASM device, or not even its readout could be measured.
 
     Example:
-        >>> chip = qiskit_backend("tuna-9", calibration="typical")
-        >>> 15e-6 < calibrate(chip, qubits=[1, 4]).qubits[4].t1 < 30e-6
+        >>> import cqasm_bridge as cb
+        >>> chip = cb.qiskit_backend("tuna-9", calibration="typical")
+        >>> 15e-6 < cb.calibrate(chip, qubits=[1, 4]).qubits[4].t1 < 30e-6
         True
     """
     seed = getattr(getattr(backend, "options", None), "seed_simulator", None)

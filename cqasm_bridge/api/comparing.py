@@ -22,16 +22,28 @@ def cross_check(
     cirq: cirq.AbstractCircuit | None = None,
     up_to_global_phase: bool = False,
 ) -> Report:
-    """Compare a program's Qiskit and Cirq circuits, as those frameworks see them, with itself.
+    """Check that a program's Qiskit and Cirq circuits do what the program does.
+
+    Each circuit is described by its own framework's matrices, so a faulty conversion shows.
 
     Args:
-        program: A `Program`, cQASM text, a path, or a circuit.
+        program: A `Program`, the text of one, the `pathlib.Path` of its file, or a circuit.
         qiskit: A circuit to check in place of `to_qiskit(program)`.
         cirq: A circuit to check in place of `to_cirq(program)`.
         up_to_global_phase: Accept a difference of global phase alone.
 
+    Returns:
+        A `Report` with one comparison for each framework.
+
     Raises:
-        CqasmError: If no method of comparison fits the program.
+        CqasmError: A circuit has something that cannot be modelled, or no method of comparison
+            fits within the limits.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> report = cb.cross_check("version 3; qubit[2] q; ctrl.Y90 q[0], q[1]")
+        >>> [(row.engine, row.verdict) for row in report.comparisons]
+        [('aer', 'match'), ('cirq', 'match')]
     """
     given = {name: item for name, item in (("qiskit", qiskit), ("cirq", cirq)) if item is not None}
     program = loaded(program)
@@ -49,21 +61,33 @@ def compare(
     from_zero: bool = False,
     follow_layout: bool = True,
 ) -> Report:
-    """Compare two programs or circuits, in any mix, and say how and with what result.
+    """Compare two programs or circuits, and report the method and the result.
 
     They are equal if, for every input state, each value of the bits comes with the same
     probability and leaves the qubits in the same state.
 
     Args:
-        a: A program, or a circuit, which its own framework describes.
-        b: The same.
-        up_to_global_phase: Allow a global phase, and phases just before a final measurement.
-        tolerance: The largest deviation that counts as none.
-        from_zero: Ask about the all-zero input alone.
-        follow_layout: Number a transpiled circuit's qubits as they were before transpiling.
+        a: A `Program`, its text or path, a Qiskit or Cirq circuit, or a `Compiled`.
+        b: Another of those. It need not be of the same kind.
+        up_to_global_phase: Whether to allow a global phase, and phases that a final measurement
+            hides.
+        tolerance: The largest deviation that still counts as equal.
+        from_zero: Whether to ask about the all-zero input state alone.
+        follow_layout: Whether to number a transpiled or compiled circuit's qubits as they were
+            in its original.
+
+    Returns:
+        A `Report`. Its `ok` is the verdict, and its `proven` tells whether that is certain.
 
     Raises:
-        CqasmError: If no method of comparison fits.
+        CqasmError: A circuit has something that cannot be modelled, or no method of comparison
+            fits within the limits.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> report = cb.compare("version 3; qubit q; H q; Z q; H q", "version 3; qubit q; X q")
+        >>> report.ok, report.proven
+        (True, True)
     """
     options = checked_options(
         up_to_global_phase=up_to_global_phase,
@@ -83,10 +107,30 @@ def equivalent(
     from_zero: bool = False,
     follow_layout: bool = True,
 ) -> bool:
-    """Return the verdict of `compare`. If only sampling fits, a yes comes with a warning.
+    """Tell whether two programs or circuits do the same, as `compare` defines that.
+
+    Args:
+        a: A `Program`, its text or path, a Qiskit or Cirq circuit, or a `Compiled`.
+        b: Another of those. It need not be of the same kind.
+        up_to_global_phase: Whether to allow a global phase, and phases that a final measurement
+            hides.
+        tolerance: The largest deviation that still counts as equal.
+        from_zero: Whether to ask about the all-zero input state alone.
+        follow_layout: Whether to number a transpiled or compiled circuit's qubits as they were
+            in its original.
+
+    Returns:
+        The verdict. If it is True but not proven, as after sampling, a `CqasmWarning` says so.
 
     Raises:
-        CqasmError: If no method of comparison fits.
+        CqasmError: A circuit has something that cannot be modelled, or no method of comparison
+            fits within the limits.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> flip, turn = "version 3; qubit q; X q", "version 3; qubit q; Rx(pi) q"
+        >>> cb.equivalent(flip, turn), cb.equivalent(flip, turn, up_to_global_phase=False)
+        (True, False)
     """
     report = compare(
         a,

@@ -17,7 +17,24 @@ from cqasm_bridge.run_options import checked_run_options
 
 
 def load_device(device: Device | str | os.PathLike[str]) -> Device:
-    """Return a built-in device such as "tuna-17", the service's "qi:NAME", or a JSON file's."""
+    """Get the description of a device that takes cQASM.
+
+    Args:
+        device: The name of a built-in device, such as "tuna-17"; or "qi:" and a name, which asks
+            Quantum Inspire for the current description; or the `pathlib.Path` of a JSON file. A
+            `Device` is returned as it is.
+
+    Returns:
+        The `Device`.
+
+    Raises:
+        CqasmError: The name is unknown, the file is wrong, or the service cannot be reached.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> cb.load_device("tuna-5")
+        <Device Tuna-5: 5 qubits, 4 edges>
+    """
     described = chip_destination(device).device()
     assert described is not None
     return described
@@ -33,10 +50,12 @@ def compile_for(
     defer_conditions: bool = False,
     calibration: CalibrationSource | None = None,
 ) -> Compiled:
-    """Return a program in a device's gates, on its edges, and at its full width.
+    """Compile a program into cQASM that a device takes as it is.
+
+    The result has only the device's gates, on connected qubits, and is as wide as the device.
 
     Args:
-        program: A `Program`, cQASM text, a path, or a circuit.
+        program: A `Program`, the text of one, the `pathlib.Path` of its file, or a circuit.
         device: A `Device`, or what `load_device` takes.
         optimization_level: That of Qiskit's transpiler, 0 to 3.
         initial_layout: The physical qubit for each of the program's qubits.
@@ -44,6 +63,19 @@ def compile_for(
         defer_conditions: Turn conditions into quantum controls, with spare qubits if need be.
         calibration: A `Calibration`, its path, or "typical". The qubits are then chosen by their
             estimated success, which the result shows.
+
+    Returns:
+        A `Compiled`, with the text, and the physical qubit of each of the program's qubits.
+
+    Raises:
+        CqasmError: The program is too wide, has unbound parameters, or needs something that the
+            device lacks, such as conditions.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> compiled = cb.compile_for("version 3; qubit[2] q; CNOT q[0], q[1]", "tuna-5", seed=1)
+        >>> compiled.text.count("CZ"), compiled.program.num_qubits
+        (1, 5)
     """
     described = load_device(device)
     options = checked_run_options(

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import PurePath
-from typing import Literal, TypeAlias, overload
+from typing import Literal, Protocol, TypeAlias, overload
 
 from cqasm_bridge.errors import CqasmError, warn
 from cqasm_bridge.files import FilePath, file_name, read_bytes, write_atomically
@@ -16,10 +16,19 @@ from cqasm_bridge.readers.dispatch import is_shorthand_file
 from cqasm_bridge.writer import program_text
 
 Crk: TypeAlias = Literal["2pi", "pi"]
-GateSet: TypeAlias = Literal["standard", "extended"] | Iterable[str]
 TextFormat: TypeAlias = Literal[
     "cqasm", "qasm2", "qasm3", "cirq", "openqasm2", "openqasm3", "cirq-json"
 ]
+
+
+class GateNames(Protocol):
+    """Any collection of names but a `str`, so that a type checker sees a misspelt named set."""
+
+    def __iter__(self) -> Iterator[str]: ...
+    def __contains__(self, name: object, /) -> bool: ...
+
+
+GateSet: TypeAlias = Literal["standard", "extended"] | GateNames | Iterator[str]
 
 
 def loads(
@@ -40,7 +49,8 @@ def loads(
         CqasmError: The text has errors, of which it lists up to 20, or it includes a file.
 
     Example:
-        >>> loads("version 3; qubit[2] q; H q[0]; CNOT q[0], q[1]")
+        >>> import cqasm_bridge as cb
+        >>> cb.loads("version 3; qubit[2] q; H q[0]; CNOT q[0], q[1]")
         <Program: qubit[2] q, 2 instructions>
     """
     if isinstance(text, os.PathLike):
@@ -67,7 +77,8 @@ def load(
         CqasmError: The file cannot be read, or has errors, of which it lists up to 20.
 
     Example:
-        >>> load("examples/bell.cq").num_qubits
+        >>> import cqasm_bridge as cb
+        >>> cb.load("examples/bell.cq").num_qubits
         2
     """
     name = file_name(path)
@@ -93,7 +104,7 @@ def dumps(
     """Write a program as cQASM 3, or in another format.
 
     Args:
-        program: A `Program`, text, a path, or a circuit.
+        program: A `Program`, the text of one, the `pathlib.Path` of its file, or a circuit.
         gate_set: For cQASM: "standard" or "extended", both with modifiers; or a device's gate
             names, in which case the text has those gates and no modifiers.
         format: "cqasm", which is the default, "qasm2", "qasm3", "cirq" or "qpy".
@@ -105,7 +116,8 @@ def dumps(
         CqasmError: The format cannot hold something in the program, or the gates are not enough.
 
     Example:
-        >>> dumps("version 3; qubit q; X q", gate_set=["Rx"]).splitlines()[-1]
+        >>> import cqasm_bridge as cb
+        >>> cb.dumps("version 3; qubit q; X q", gate_set=["Rx"]).splitlines()[-1]
         'Rx(pi) q[0]'
     """
     kind = _checked_format(format, gate_set)
@@ -125,7 +137,7 @@ def dump(
     """Write what `dumps` gives to a file, in UTF-8. An error leaves an existing file whole.
 
     Args:
-        program: A `Program`, text, a path, or a circuit.
+        program: A `Program`, the text of one, the `pathlib.Path` of its file, or a circuit.
         path: The file. Its suffix does not choose the format, but another format's gets a warning.
         gate_set: As in `dumps`.
         format: As in `dumps`.
@@ -134,8 +146,9 @@ def dump(
         CqasmError: As in `dumps`, or the file cannot be written.
 
     Example:
-        >>> dump("version 3; qubit q; X q", "flip.qasm3", format="qasm3")
-        >>> load("flip.qasm3")
+        >>> import cqasm_bridge as cb
+        >>> cb.dump("version 3; qubit q; X q", "flip.qasm3", format="qasm3")
+        >>> cb.load("flip.qasm3")
         <Program: qubit[1] q, 1 instruction>
     """
     kind = _checked_format(format, gate_set)

@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict, replace
+from typing import Any
 
 from cqasm_bridge import limits
 from cqasm_bridge.backends.chip import SimulatedChipRunner
@@ -19,7 +20,9 @@ from cqasm_bridge.ir.program import Program
 from cqasm_bridge.run_options import RunOptions
 
 
-def submit_job(programs: Sequence[Program], destination: Destination, options: RunOptions) -> Job:
+def submit_job(
+    programs: Sequence[Program], destination: Destination, options: RunOptions
+) -> Job[Any]:
     """Start the programs as one job."""
     if not programs:
         raise CqasmError("there is no program to submit")

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from numbers import Real
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Generic, Literal, Protocol, TypeVar, cast
 
 from cqasm_bridge.backends.outcomes import Outcomes, ResultHeader
 from cqasm_bridge.backends.result import Result
@@ -17,6 +17,14 @@ from cqasm_bridge.errors import CqasmError, JobTimeout, quote, reported_as
 from cqasm_bridge.ir.program import Program
 from cqasm_bridge.run_options import RunOptions
 
+if TYPE_CHECKING:
+    import typing_extensions  # Type checkers have it. Python's own TypeVar gets defaults in 3.13.
+
+    _Results = typing_extensions.TypeVar("_Results", covariant=True, default=Result | list[Result])
+else:
+    _Results = TypeVar("_Results", covariant=True)
+
+Status = Literal["queued", "running", "done", "failed", "cancelled"]
 #: From a native result and the job's id to what the user gets.
 Decoder = Callable[[Any, str], Result | list[Result]]
 
@@ -38,11 +46,17 @@ class NativeJob(Protocol):
     def result(self) -> Any: ...
 
 
-class Job:
+class Job(Generic[_Results]):
     """Work that has been submitted. Get one from `submit` or `retrieve`.
 
     Attributes:
         id: The job's id. For a service's job, `retrieve(id)` finds it again from anywhere.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> job = cb.submit(["version 3; qubit q; X q"] * 2, shots=10)
+        >>> [result.counts for result in job.result()]
+        [{'1': 10}, {'1': 10}]
     """
 
     def __init__(self, native: NativeJob, decode: Decoder, *, is_resumable: bool = False) -> None:
@@ -52,19 +66,44 @@ class Job:
         resume = f"retrieve({self.id!r}), or: cqasm-bridge result {self.id}"
         self._resume = resume if is_resumable else None
 
-    def status(self) -> str:
-        """Return "queued", "running", "done", "failed" or "cancelled"."""
+    def status(self) -> Status:
+        """Ask how far the job has got, without waiting.
+
+        Returns:
+            "queued", "running", "done", "failed" or "cancelled".
+
+        Raises:
+            CqasmError: The service cannot be reached.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> job = cb.submit("version 3; qubit q; X q")
+            >>> _ = job.result()
+            >>> job.status()
+            'done'
+        """
         with reported_as(f"cannot get the status of job {self.id}"):
             status = self._native.status()
         name = str(getattr(status, "name", status))
-        return _STATUSES.get(name, name.lower())
+        return cast("Status", _STATUSES.get(name, name.lower()))
 
     def cancel(self) -> None:
-        """Ask the backend to cancel the job."""
+        """Ask the backend to cancel the job.
+
+        Raises:
+            CqasmError: The backend refuses, as most do once the job has ended.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> job = cb.submit("version 3; qubit q; X q", "qi:Tuna-5")
+            >>> job.cancel()
+            >>> job.status()
+            'cancelled'
+        """
         with reported_as(f"cannot cancel job {self.id}"):
             self._native.cancel()
 
-    def result(self, timeout: float | None = None) -> Any:
+    def result(self, timeout: float | None = None) -> _Results:
         """Wait for the job to end. This never submits anything, so it is safe to call again.
 
         Args:
@@ -76,6 +115,11 @@ class Job:
         Raises:
             TimeoutError: The time has passed. The job goes on. The error is a `CqasmError` too.
             CqasmError: The job failed or was cancelled, or the service cannot be reached.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> cb.submit("version 3; qubit q; X q", shots=10).result(timeout=60).counts
+            {'1': 10}
         """
         if timeout is not None and not (isinstance(timeout, Real) and timeout >= 0):
             raise CqasmError(f"timeout must be a number of seconds, not {quote(timeout)}")
@@ -84,7 +128,8 @@ class Job:
                 self._wait(timeout)
             with reported_as(f"job {self.id} gave no result"):
                 native = self._native.result()
-                return _with_finish_time(self._decode(native, self.id), self._finish_time(native))
+                found = self._decode(native, self.id)
+                return cast("_Results", _with_finish_time(found, self._finish_time(native)))
         except KeyboardInterrupt as interrupt:
             if self._resume:
                 interrupt.add_note(f"The job goes on. Take it up with {self._resume}")
@@ -117,7 +162,7 @@ class Job:
 
     def _explained(self, error: CqasmError) -> CqasmError:
         try:
-            status = self.status()
+            status: str = self.status()
         except CqasmError:
             status = "unknown"
         if status == "cancelled":

@@ -156,7 +156,9 @@ class DeviceBackend(BackendV2):  # type: ignore[misc]
 class DeviceJob(JobV1):  # type: ignore[misc]
     """A job of ours, as Qiskit's."""
 
-    def __init__(self, backend: DeviceBackend, job: Job, headers: Sequence[dict[str, Any]]) -> None:
+    def __init__(
+        self, backend: DeviceBackend, job: Job[list[Result]], headers: Sequence[dict[str, Any]]
+    ) -> None:
         super().__init__(backend, job.id)
         self._job, self._headers = job, headers
         self._result: QiskitResult | None = None

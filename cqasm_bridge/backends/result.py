@@ -43,6 +43,12 @@ class Result:
         parameters: The values that `parameters=` gave for this run, or None.
         finished_at: When its job ended, in UTC; None if the backend does not say.
         sent_text: The cQASM that a cQASM device got; None on any other backend.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> result = cb.run("version 3; qubit q; X q", shots=10)
+        >>> result.counts, result.backend
+        ({'1': 10}, 'aer')
     """
 
     counts: dict[str, int]
@@ -70,6 +76,12 @@ class Result:
 
         Raises:
             CqasmError: A field is missing or wrong, or a later release wrote the data.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> result = cb.run("version 3; qubit q; X q", shots=10)
+            >>> cb.Result.from_dict(result.to_dict()) == result
+            True
         """
         return Result(**fields_in(data))
 
@@ -85,13 +97,35 @@ class Result:
 
         Raises:
             CqasmError: The text is not JSON, or as in `from_dict`.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> result = cb.run("version 3; qubit q; X q", shots=10)
+            >>> cb.Result.from_json(result.to_json()).counts
+            {'1': 10}
         """
         with reported_as("cannot read the result as JSON"):
             data = json.loads(clean_text(text))
         return Result.from_dict(data)
 
     def register_counts(self, name: str) -> dict[str, int]:
-        """Return the counts of one bit register, whose element 0 is on the right."""
+        """Count the outcomes of one bit register alone.
+
+        Args:
+            name: The register's name.
+
+        Returns:
+            How often each value came up. Element 0 of the register is on the right of a key.
+
+        Raises:
+            CqasmError: The program has no bit register of that name.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> result = cb.run("version 3; qubit q; bit a; bit b; X q; b = measure q", shots=10)
+            >>> result.counts, result.register_counts("b")
+            ({'10': 10}, {'1': 10})
+        """
         registers = spans(self.registers)
         if name not in registers:
             hint = did_you_mean(str(name), registers) or f"the registers are {', '.join(registers)}"
@@ -114,6 +148,12 @@ class Result:
         Raises:
             CqasmError: The result is from a plain simulator, or the calibration has no readout
                 errors, or it marks a measured qubit as failed.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> result = cb.run("version 3; qubit q; X q", "tuna-9", calibration="typical", seed=1)
+            >>> result.mitigated("typical")["1"] > result.counts["1"] / result.shots
+            True
         """
         if self.measured_qubits is None:
             raise CqasmError(f"it is not known which physical qubits {self.backend} measured")
@@ -121,7 +161,17 @@ class Result:
         return mitigate(self.counts, self.measured_qubits, calibration_of_chip(calibration, chip))
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain data. A field that is None is left out."""
+        """Give the result as plain data, which `from_dict` reads in this release or a later one.
+
+        Returns:
+            A dictionary of the attributes and a `format` number. What is None is left out.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> result = cb.run("version 3; qubit q; X q", shots=10)
+            >>> result.to_dict()["counts"]
+            {'1': 10}
+        """
         optional = {
             "initial_layout": self.initial_layout,
             "final_layout": self.final_layout,
@@ -142,11 +192,33 @@ class Result:
         }
 
     def to_json(self) -> str:
-        """Return `to_dict()` as JSON text."""
+        """Give the result as JSON, which `from_json` reads in this release or a later one.
+
+        Returns:
+            The text of `to_dict()`.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> import json
+            >>> result = cb.run("version 3; qubit q; X q", shots=10)
+            >>> json.loads(result.to_json())["shots"]
+            10
+        """
         return json.dumps(self.to_dict(), indent=2)
 
     def plot(self) -> Figure:
-        """Return the histogram as a matplotlib figure. It needs the extra `plot`."""
+        """Draw the counts as a histogram.
+
+        Returns:
+            A matplotlib figure.
+
+        Raises:
+            CqasmError: The extra `plot` is not installed.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> cb.run("version 3; qubit q; X q").plot().savefig("counts.png")
+        """
         from cqasm_bridge.backends.histogram import histogram
 
         figure: Figure = histogram(self.counts, self._title(), _MAX_ROWS // 2)

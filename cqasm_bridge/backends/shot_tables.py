@@ -41,7 +41,7 @@ class ShotTables:
     ) -> None:
         self._widths = [program.num_bits for program in programs]
         self._rng = np.random.default_rng(options.seed)
-        self._jobs: list[tuple[Job, Sequence[_Part]]] = []
+        self._jobs: list[tuple[Job[list[Result]], Sequence[_Part]]] = []
         options = replace(options, memory=backend.reports_shots, is_list=True, may_wait=True)
         for parts in _jobs_for(shots, backend):
             counts = [part.shots for part in parts]

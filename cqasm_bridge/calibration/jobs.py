@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from cqasm_bridge.backends.destination import Destination
 from cqasm_bridge.backends.dispatch import submit_job
@@ -31,7 +32,7 @@ class JobGroup:
     def __init__(self, programs: Sequence[Program], destination: Destination, options: RunOptions):
         self._programs, self._destination = programs, destination
         self._options = replace(options, is_list=True, may_wait=True, warns_of_rounding=False)
-        self._jobs: list[Job] = []
+        self._jobs: list[Job[Any]] = []
         self._waited_for = 0
         self.results: dict[int, Result] = {}
         self.errors: list[str] = []

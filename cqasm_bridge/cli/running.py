@@ -8,7 +8,7 @@ from typing import Any, cast
 
 import click
 
-from cqasm_bridge.api import running
+from cqasm_bridge.api.submitting import retrieve
 from cqasm_bridge.backends.destination import CHIPS, destination_of
 from cqasm_bridge.backends.dispatch import run_programs
 from cqasm_bridge.backends.request import prepare_runs
@@ -85,7 +85,7 @@ def result(job_id: str, as_json: bool, plot: str | None) -> None:
       cqasm-bridge result JOB_ID --json
     """
     check_plot(plot)
-    found = running.retrieve(job_id).result()
+    found = retrieve(job_id).result()
     _present(found if isinstance(found, list) else [found], as_json, plot)
 
 

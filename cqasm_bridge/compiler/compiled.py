@@ -24,6 +24,12 @@ class Compiled(Placed):
         program: The same as a `Program`, on the device's qubits.
         device: The device.
         calibration: The calibration that it was compiled with, or None.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> compiled = cb.compile_for("version 3; qubit q; X q", "tuna-5", initial_layout=[3])
+        >>> compiled.text.splitlines()[-1], compiled.final_layout
+        ('X q[3]', [3])
     """
 
     text: str

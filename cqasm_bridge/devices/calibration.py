@@ -57,6 +57,12 @@ class Calibration:
         rounds_angles: Whether the chip rounds angles to its `angle_step`.
         qubits: For each qubit's number: `t1`, `t2`, `gate_error`, `readout_error` and `failed`.
         edges: For each pair of qubits, the lower first: `gate_error` and `failed`.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> calibration = cb.load_calibration({"qubits": {"0": {"t1": 2e-5}}})
+        >>> calibration.qubits[0].t1
+        2e-05
     """
 
     device: str | None = None
@@ -70,6 +76,12 @@ class Calibration:
 
         Returns:
             A dictionary that `load_calibration` takes. What is not known is left out.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> calibration = cb.load_calibration({"qubits": {"0": {"t1": 2e-5}}})
+            >>> calibration.to_dict()["qubits"]
+            {'0': {'t1': 2e-05}}
         """
         named = {"device": self.device, "measured_on": self.measured_on}
         return {
@@ -85,6 +97,13 @@ class Calibration:
 
         Returns:
             `to_dict()` as JSON, with one line for each qubit and each edge.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> import json
+            >>> calibration = cb.load_calibration({"qubits": {"0": {"t1": 2e-5}}})
+            >>> cb.load_calibration(json.loads(calibration.to_json())) == calibration
+            True
         """
 
         def line(key: str, value: object) -> str:
@@ -103,6 +122,10 @@ class Calibration:
 
         Raises:
             CqasmError: The extra `plot` is not installed.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> cb.load_calibration("examples/calibration.json").plot().savefig("chip.png")
         """
         from cqasm_bridge.devices.chip_map import chip_map
 

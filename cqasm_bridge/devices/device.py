@@ -38,6 +38,14 @@ class Device:
         cycle_time: The seconds in one cycle of `wait`. Without it, a device that is named as
             QuTech's Tuna chips are, such as "Tuna-9", gets their cycle and their durations.
         durations: The cycles that each gate, `measure` or `reset` takes. The default is one.
+
+    Raises:
+        CqasmError: An argument is out of range, or a gate's name is unknown.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> cb.Device("line", 3, ["Ry", "Rz", "CZ"], [(0, 1), (1, 2)])
+        <Device line: 3 qubits, 2 edges>
     """
 
     name: str
@@ -92,7 +100,16 @@ class Device:
             )
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the description as plain data, as a device's JSON file holds it."""
+        """Give the description as plain data, as a device's JSON file holds it.
+
+        Returns:
+            A dictionary with the arguments of the constructor.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> cb.load_device("tuna-5").to_dict()["num_qubits"]
+            5
+        """
         edges = self.edges and [list(edge) for edge in self.edges]
         return asdict(self) | {"gates": list(self.gates), "edges": edges}
 

@@ -34,7 +34,7 @@ class Program:
     Attributes:
         qubit_registers: (name, size) pairs, in order. Their qubits are numbered end to end.
         bit_registers: The same for bits.
-        instructions: The steps, in order, one for each element of an SGMQ statement.
+        instructions: The steps, in order, with one for each qubit of a statement like `H q`.
         global_phase: In radians.
         parameters: The names that are still unbound, in the order that `bind` takes. An angle, an
             exponent or the global phase that depends on one is a sympy expression.
@@ -43,6 +43,12 @@ class Program:
         qiskit_parameters: The user's own `Parameter` objects, which Qiskit tells apart by more
             than their names.
         is_physical: Whether its source named a device's own qubits, as OpenQASM's `$3` does.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> program = cb.loads("version 3; qubit[2] q; H q")
+        >>> [(step.name, step.qubits) for step in program.instructions]
+        [('H', (0,)), ('H', (1,))]
     """
 
     qubit_registers: tuple[Register, ...] = ()
@@ -77,15 +83,39 @@ class Program:
         return frozenset(map(itemgetter(0), self.instructions))  # Twice as quick as by `.name`.
 
     def line_of(self, index: int) -> int | None:
-        """Return the source line of `instructions[index]`, or None if it had no source."""
+        """Tell which line of the source text an instruction came from.
+
+        Args:
+            index: The instruction's position in `instructions`.
+
+        Returns:
+            The line, counted from 1, or None if the instruction was not read from text.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> cb.loads("version 3; qubit q; X q").line_of(0)
+            1
+        """
         return (self._lines[index] or None) if self._lines else None
 
     def bind(self, values: Mapping[Any, Any] | Sequence[float]) -> Program:
-        """Return the program with numbers in place of parameters.
+        """Give values to some or all of the program's parameters.
 
         Args:
             values: A mapping from some or all of the names to finite real numbers, or a
                 sequence with a number for each of `parameters`.
+
+        Returns:
+            A new program. Parameters that got no value stay unbound.
+
+        Raises:
+            CqasmError: A name is unknown, or a value or an angle is not a finite real number.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> template = cb.loads("version 3; qubit q; Rx(2*t) q", parameters=["t"])
+            >>> template.bind({"t": 0.25}).instructions[0].params
+            (0.5,)
         """
         numbers = checked_values(self.parameters, values)
 
@@ -127,6 +157,11 @@ class Program:
             A new program, in which qubit i goes into bit i of a new register. That is `b` if the
             program has no bits, and otherwise `meas`. A register of that width that nothing uses
             yet is taken in its place, if it is the only one.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> cb.loads("version 3; qubit[2] q").measure_all()
+            <Program: qubit[2] q, bit[2] b, 2 instructions>
         """
         width, start, registers = self.num_qubits, self.num_bits, self.bit_registers
         if len(registers) == 1 and start == width and not _uses_bits(self):
@@ -142,6 +177,12 @@ class Program:
 
         Returns:
             A new program. If nothing uses its bits any more, it has no bit registers.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> measured = cb.loads("version 3; qubit q; bit b; H q; b = measure q")
+            >>> measured.remove_final_measurements()
+            <Program: qubit[1] q, 1 instruction>
         """
         final = final_measurements(self.instructions)
         rest = rewrite(self, lambda index, step: [] if index in final else [step])

@@ -55,11 +55,18 @@ class Comparison:
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """What was compared, how, and with what result. It is true when `ok`.
+    """What was compared, by which method, and with what result. A report is true when `ok`.
 
     Attributes:
-        comparisons: One row for each engine.
-        notes: What the method covers, and what it leaves out.
+        comparisons: The rows. Each has `engine`, `against`, `method`, `deviation`, `tolerance`,
+            `verdict`, `ok`, `proven`, `detail` and `line`.
+        notes: Sentences on what the method covers, and what it leaves out.
+
+    Example:
+        >>> import cqasm_bridge as cb
+        >>> report = cb.compare("version 3; qubit q; X q", "version 3; qubit q; Y q")
+        >>> report.ok, report.comparisons[0].verdict
+        (False, 'mismatch')
     """
 
     comparisons: tuple[Comparison, ...]
@@ -76,7 +83,17 @@ class Report:
         return bool(self.comparisons) and all(row.proven for row in self.comparisons)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the report as plain data."""
+        """Give the report as plain data.
+
+        Returns:
+            A dictionary with `format`, `ok`, `proven`, `comparisons` and `notes`.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> report = cb.compare("version 3; qubit q; X q", "version 3; qubit q; Y q")
+            >>> report.to_dict()["ok"]
+            False
+        """
         rows = [asdict(row) for row in self.comparisons]
         return {
             "format": _JSON_FORMAT,
@@ -87,7 +104,18 @@ class Report:
         }
 
     def to_json(self) -> str:
-        """Return `to_dict()` as JSON text."""
+        """Give the report as JSON.
+
+        Returns:
+            The text of `to_dict()`.
+
+        Example:
+            >>> import cqasm_bridge as cb
+            >>> import json
+            >>> report = cb.compare("version 3; qubit q; X q", "version 3; qubit q; Y q")
+            >>> json.loads(report.to_json())["proven"]
+            True
+        """
         return json.dumps(self.to_dict(), indent=2)
 
     def __bool__(self) -> bool:
