@@ -85,11 +85,11 @@ def run(
     """Run a program on a simulator or a device, and wait for its counts.
 
     Args:
-        program: A `Program`, cQASM text, a path, a circuit, or a list of those.
-        backend: "aer", "cirq" or "reference"; "qi:Tuna-17" and the like for Quantum Inspire;
-            "tuna-17", a `Device` or its file for such a chip simulated here; "fake_torino" and
-            the like; "ibm_fez" and the like, or "ibm", for hardware, or IBM's `SamplerV2`; any Qiskit
-            `BackendV2`; or any `cirq.Sampler`.
+        program: A `Program`, its text or `pathlib.Path`, a circuit, or a list of those.
+        backend: Where to run. "aer", "cirq" and "reference" are simulators. "qi:Tuna-17" is a chip
+            of Quantum Inspire, and "tuna-17", a `Device` or its file is such a chip simulated
+            here. "ibm_fez", "ibm" or a `SamplerV2` is IBM's hardware, and "fake_torino" is a
+            model of it. Any Qiskit `BackendV2` or `cirq.Sampler` is taken too.
         shots: How often each program runs.
         seed: Makes a simulation repeat, and chooses among placements.
         executor: Spreads a list of simulations over its workers.

@@ -29,7 +29,9 @@ def _resolve(name: str, params: tuple[float, ...], modifiers: tuple[Modifier, ..
     controls = action.controls + modifiers.count(CTRL)
     chain = [modifier for modifier in reversed(modifiers) if modifier != CTRL]
     if not chain and name != "Rn":
-        return action._replace(controls=controls)
+        return Action(controls, action.name, action.params, action.phase)
+    if chain == [INV] and name in AXIS_GATES and _is_no_fixed_gate(params[0]):
+        return Action(controls, name, (-params[0],))
     if is_symbolic_u(action):
         for modifier in chain:
             if modifier != INV:
@@ -49,8 +51,10 @@ def rotation_of(action: Action) -> Rotation:
     """Return the rotation that an action with a one-qubit base applies to its target."""
     rotation = GATES[action.name].rotation
     assert rotation is not None
-    axis, angle, phase = rotation(*action.params)
-    return Rotation(axis, angle, phase + action.phase if phase else action.phase)
+    own = rotation(*action.params)
+    if not action.phase:
+        return own
+    return Rotation(own.axis, own.angle, own.phase + action.phase if own.phase else action.phase)
 
 
 def matrix_of(action: Action) -> Matrix:
@@ -63,8 +67,7 @@ def matrix_of(action: Action) -> Matrix:
 
 def action_of(rotation: Rotation, controls: int = 0) -> Action:
     """Name a rotation: a fixed gate if one equals it, else Rx, Ry or Rz, else Rn."""
-    # Every fixed gate turns by eighths of a turn.
-    if not rotation.is_symbolic and abs(math.sin(4 * wrap_angle(rotation.angle))) < 1e-9:
+    if not _is_no_fixed_gate(rotation.angle) and not rotation.is_symbolic:
         entries = rotation.entries()
         name, exact = _FIXED.get(_rounded(entries), ("", ()))
         if name and all(abs(a - b) < ROUNDING for a, b in zip(entries, exact, strict=True)):
@@ -72,10 +75,14 @@ def action_of(rotation: Rotation, controls: int = 0) -> Action:
     axis, angle, phase = rotation
     if angle == 0:
         return Action(controls, "I", (), phase)
-    for name, direction in AXIS_GATES.items():
-        if tuple(map(abs, axis)) == direction:
-            return Action(controls, name, (scaled(angle, sum(axis)),), phase)
+    if about := _MAIN_AXES.get(tuple(map(abs, axis))):
+        return Action(controls, about, (scaled(angle, sum(axis)),), phase)
     return Action(controls, "Rn", (*axis, angle, 0.0), phase)
+
+
+def _is_no_fixed_gate(angle: float) -> bool:
+    """Every fixed gate turns by eighths of a turn."""
+    return not is_symbolic(angle) and abs(math.sin(4 * wrap_angle(angle))) >= 1e-9
 
 
 def power_angle(action: Action) -> float | None:
@@ -132,6 +139,7 @@ def _rounded(entries: Iterable[complex]) -> tuple[int, ...]:
     return tuple(round(100 * part) for entry in entries for part in (entry.real, entry.imag))
 
 
+_MAIN_AXES: dict[tuple[float, ...], str] = {axis: name for name, axis in AXIS_GATES.items()}
 _FIXED = {
     _rounded(gate.matrix().flat): (gate.name, tuple(gate.matrix().ravel().tolist()))
     for gate in GATES.values()

@@ -118,7 +118,9 @@ class PhaseSum:
 
     def add(self, phase: float) -> None:
         """Add a phase."""
-        if is_symbolic(phase):
+        if type(phase) is float and abs(phase) <= math.pi:
+            self._number = wrap_angle(self._number + phase)
+        elif is_symbolic(phase):
             self._expressions.append(phase)
         else:
             self._number = wrap_angle(self._number + wrap_angle(checked_angle(phase)))

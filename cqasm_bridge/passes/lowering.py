@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -58,12 +58,13 @@ def lower_gates(program: Program, gates: GateSet) -> Program:
         return program
     lowering = _Lowering(gates)
     output, most = lowering.output, limits.current().instructions
+    add, slots = lowering.add, output.slots
     for index, instruction in enumerate(program.instructions):
         try:
-            lowering.add(instruction)
+            add(instruction)
         except CqasmError as error:
             raise error_at(program, index, error.message, error.hint) from None
-        if len(output.slots) > most and sum(map(len, output.slots)) > most:
+        if len(slots) > most and sum(map(len, slots)) > most:
             raise limits.refusal("instructions", "the text")
     instructions = tuple(output.instructions())
     limits.require("instructions", len(instructions), "the text")
@@ -127,7 +128,8 @@ class _Lowering:
                 if isinstance(piece, GateRun):
                     output.add_run(piece, qubits[places[0]])
                 else:
-                    wires = tuple([qubits[place] for place in places])
+                    is_whole = places == (0, 1) and len(qubits) == 2  # As most are.
+                    wires = qubits if is_whole else tuple([qubits[place] for place in places])
                     output.add_gate(make_instruction((piece.name, wires, *piece[2:])))
             if phase:
                 output.phase = wrap_angle(output.phase + phase)
@@ -212,10 +214,16 @@ class _Lowering:
         return self._runs.get(key) or self._runs.setdefault(key, GateRun(key))
 
     def _shortened(self, gates: Sequence[Instruction]) -> tuple[GateRun, float]:
-        shorter = self._basis.shortest(word_matrix(gates))
+        shorter = _shortest_product(self._gates.names, tuple(gates))
         if shorter is None or len(shorter.instructions) >= len(gates):
             return self._run(gates), 0.0
         return self._run(shorter.instructions), shorter.phase
+
+
+@lru_cache(maxsize=4096)
+def _shortest_product(names: frozenset[str], gates: tuple[Instruction, ...]) -> Fragment | None:
+    """The same few products of fixed gates come up in every program."""
+    return basis_of(names).shortest(word_matrix(gates))
 
 
 def _synonyms(action: Action) -> list[str]:

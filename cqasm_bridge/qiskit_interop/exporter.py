@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
-from functools import cache
 from itertools import chain
 
 from qiskit.circuit import (
@@ -79,7 +78,7 @@ class _Exporter:
         self._clbits = list(self._circuit.clbits)
         # By identity: a program has few distinct fixed steps on one qubit, and shares them.
         self._known: dict[int, CircuitInstruction] = {}
-        self._barrier = cache(Barrier)
+        self._barriers: dict[int, Barrier] = {}
         self._stopped_at: Instruction | None = None
 
     def finish(self) -> QuantumCircuit:
@@ -127,6 +126,8 @@ class _Exporter:
                     yield make((wires[qubits[0]], wires[qubits[1]]), params)
                 else:
                     yield make((wires[qubits[0]], wires[qubits[1]], wires[qubits[2]]), params)
+            elif modifiers:
+                yield from self._gate(instruction, [wires[i] for i in qubits])
             elif type(name) is HardwareVariant:
                 yield from self._converted(instruction)
             elif name == MEASURE:
@@ -135,7 +136,9 @@ class _Exporter:
                 known[id(instruction)] = converted = _RESET.replace(qubits=alone[qubits[0]])
                 yield converted
             elif name == BARRIER:
-                yield CircuitInstruction(self._barrier(len(qubits)), [wires[i] for i in qubits])
+                if len(qubits) not in self._barriers:
+                    self._barriers[len(qubits)] = Barrier(len(qubits))
+                yield CircuitInstruction(self._barriers[len(qubits)], [wires[i] for i in qubits])
             else:
                 yield from self._converted(instruction)
 
@@ -171,10 +174,17 @@ class _Exporter:
             return [CircuitInstruction(Barrier(len(qubits)), qubits)]
         if name == WAIT:
             return [to_delay(instruction.params[0], qubits, self._cycle_time)]
-        angle = self._parameters.angle
         if name in INTERACTIONS:
-            return [maker(name)(qubits, [*map(angle, instruction.params)])]
+            return [maker(name)(qubits, [*map(self._parameters.angle, instruction.params)])]
+        return self._gate(instruction, qubits)
+
+    def _gate(self, instruction: Instruction, qubits: list[Qubit]) -> list[CircuitInstruction]:
+        angle = self._parameters.angle if self._program.parameters else float
         converted, phase = instructions_for(resolve(instruction), qubits, angle)
-        if phase and not instruction.condition:
+        if instruction.condition:
+            return converted
+        if phase:
             self._phase.add(phase)
+        elif len(converted) == len(qubits) == 1 and not instruction.params:
+            self._known[id(instruction)] = converted[0]
         return converted

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 
 from qiskit.circuit import CircuitInstruction, ControlledGate, ControlModifier, Gate, Operation
 from qiskit.circuit.library import get_standard_gate_name_mapping
@@ -18,6 +19,7 @@ _NAMES = {
 }
 
 
+@cache
 def maker(name: str) -> Maker:
     """Return the quickest way to make a standard gate's instruction from qubits and parameters."""
     return quick_maker(_PROTOTYPES[name]) or (

@@ -73,9 +73,9 @@ class Peephole:
     def add_run(self, run: GateRun, qubit: int, is_users: bool = False) -> None:
         """Append a run, merged with those before it on its qubit where that is shorter."""
         stack = self._stacks[qubit]
-        while stack and (earlier := stack[-1][1]) is not None:
-            slot, _, was_users = stack[-1]
-            if (is_users and was_users) or self._shorten is None:
+        while stack:
+            slot, earlier, was_users = stack[-1]
+            if earlier is None or (is_users and was_users) or self._shorten is None:
                 break
             if run not in earlier.products:
                 earlier.products[run] = self._shorten(earlier.gates + run.gates)

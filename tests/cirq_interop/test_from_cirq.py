@@ -164,7 +164,7 @@ BOUND = cirq.CircuitOperation(INNER, param_resolver={"t": 0.3})
     ids=range(10),
 )
 def test_operations(operation):
-    circuit = cirq.Circuit(cirq.H.in_parallel(a, b, c, d), operation)
+    circuit = cirq.Circuit(cirq.H.on_each(a, b, c, d), operation)
     assert_exact(circuit)
     assert cb.equivalent(circuit, cb.from_cirq(circuit), up_to_global_phase=False)
 

@@ -15,9 +15,9 @@ def _leaf(bit):
 def _compound(parts):
     return st.one_of(
         parts.map(lambda a: (c.negation(a[0]), set(MEMORIES) - a[1])),
-        st.builds(lambda a, b: (c.both(a[0], b[0]), a[1] & b[1]), parts, parts),
-        st.builds(lambda a, b: (c.either(a[0], b[0]), a[1] | b[1]), parts, parts),
-        st.builds(lambda a, b: (c.differing(a[0], b[0]), a[1] ^ b[1]), parts, parts),
+        st.builds(lambda a, b: (c.conjunction(a[0], b[0]), a[1] & b[1]), parts, parts),
+        st.builds(lambda a, b: (c.disjunction(a[0], b[0]), a[1] | b[1]), parts, parts),
+        st.builds(lambda a, b: (c.exclusive_or(a[0], b[0]), a[1] ^ b[1]), parts, parts),
     )
 
 
@@ -28,7 +28,7 @@ formulas = st.recursive(st.integers(0, 3).map(_leaf), _compound, max_leaves=8)
 def test_conditions_hold_where_the_formula_does(formula, bit, digit):
     condition, true_for = formula
     assert {memory for memory in MEMORIES if c.holds(condition, memory)} == true_for
-    settled = c.given(condition, {bit: digit})
+    settled = c.partially_evaluated(condition, {bit: digit})
     assert bit not in c.bits_of(settled)
     for memory in MEMORIES:
         assert c.holds(settled, memory) == (memory & ~(1 << bit) | digit << bit in true_for)

@@ -9,7 +9,7 @@ _KEYS = ["result", "m", "a b", None]
 
 
 def random_keyed_circuit(rng, qubits, *, conditions=True, records=5):
-    circuit, widths = cirq.Circuit(cirq.I.in_parallel(qubits)), {}
+    circuit, widths = cirq.Circuit(cirq.I.on_each(qubits)), {}
     for _ in range(records):
         for _ in range(3):
             a, b = rng.sample(qubits, 2)

@@ -318,4 +318,4 @@ def in_cirq(script):
                     body = cirq.FrozenCircuit(map(cirq.Moment, operations(rest[-1])))
                     yield cirq.CircuitOperation(body, repetitions=rest[0] if kind == "for" else 1)
 
-    return cirq.Circuit(cirq.I.in_parallel(qubits), map(cirq.Moment, operations(script)))
+    return cirq.Circuit(cirq.I.on_each(qubits), map(cirq.Moment, operations(script)))

@@ -14,6 +14,7 @@ HOLE = "\0"
 _REMARK, _INNER_NEWLINE = "\2\r"
 #: What is white space to Python, and not to cQASM.
 _OTHER_SPACES = [char for char in map(chr, range(0x3001)) if char.isspace() and char not in " \t\n"]
+_OTHER_ASCII_SPACES = [char for char in _OTHER_SPACES if char.isascii()]
 
 #: A minus that cannot be a subtraction.
 _SIGN = r"(?:(?<=[(,])-|(?<=, )-|)"
@@ -52,7 +53,8 @@ class CutText:
         self._text = _comments_blanked(text + "\n", syntax)
         code, literals = self._cut(self._text.replace(_REMARK, "").replace(_INNER_NEWLINE, "\n"))
         self.literals, code = iter(literals), code[:-1]
-        for space in filter(code.__contains__, _OTHER_SPACES):
+        spaces = _OTHER_ASCII_SPACES if code.isascii() else _OTHER_SPACES
+        for space in filter(code.__contains__, spaces):
             code = code.replace(space, f"{_REMARK}{ord(space)}{_REMARK}")
         if code.count(",", -_SAMPLE) > code.count(", ", -_SAMPLE):
             code = code.replace(",", ", ")  # Operands that are words of their own repeat more.

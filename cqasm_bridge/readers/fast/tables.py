@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any
 
 from cqasm_bridge.ir.instruction import Instruction
 from cqasm_bridge.readers.builder import ResolvedStatement
@@ -39,10 +40,12 @@ class Tables:
     headers: dict[tuple[str, ...], Reduction] = field(default_factory=dict)
 
     def forget_if_full(self) -> None:
-        """Empty a table, in place, if it has grown large: some files' shapes never repeat."""
+        """Empty the tables, in place, if they have grown large: some files' shapes never repeat."""
         most = _MAX_SHARED_ENTRIES if self.is_shared else _MAX_ENTRIES
-        for table in vars(self).values():
-            if table is not self.is_shared and len(table) > most:
+        tables: list[Any] = [self.words, self.instructions, self.gates, self.broadcasts]
+        tables += self.forms, self.headers
+        if sum(map(len, tables)) > most:
+            for table in tables:
                 table.clear()
 
 

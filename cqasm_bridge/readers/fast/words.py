@@ -35,6 +35,9 @@ class _Pattern(NamedTuple):
     sources: Sequence[tuple[_Entries, str | None]]
 
 
+_UNKNOWN_PATTERN = _Pattern("", ())
+
+
 class WordCache:
     """Knows the skeleton and the operands of each word that it has met."""
 
@@ -69,7 +72,10 @@ class WordCache:
         try:
             pieces = names.with_brackets(text).replace("]", "[]").split("[")
             emptied = "[".join(pieces[::2])
-            skeleton, sources = self._patterns.get(emptied) or self._pattern(emptied, names)
+            if emptied not in self._patterns:
+                self._patterns[emptied] = _UNKNOWN_PATTERN  # Unless the next line succeeds.
+                self._patterns[emptied] = self._pattern(emptied, names)
+            skeleton, sources = self._patterns[emptied]
             operands: Operands = ()
             place = 1
             for entries, subscript in sources:
@@ -98,8 +104,7 @@ class WordCache:
             skeleton += f"{_MARK}{kind}{_MARK}{after}"
         if "[" in skeleton or "]" in skeleton:
             raise LookupError(text)
-        pattern = self._patterns[text] = _Pattern(skeleton + " ", sources)
-        return pattern
+        return _Pattern(skeleton + " ", sources)
 
 
 class _Entries(dict[str, Sequence[int]]):
