@@ -146,7 +146,7 @@ JOBS = [
     ("To Qiskit, `pi/2` angles", RUST, lambda: into_qiskit(*both_texts(spell=w.fraction_of_pi))),
     ("To Qiskit, CRLF and indented", RUST, saved_on_windows),
     ("To Qiskit, all on one line", RUST, on_one_line),
-    ("To Qiskit, SGMQ", RUST, lambda: into_qiskit(*w.sgmq(gates(GATES)))),
+    ("To Qiskit, five gates a statement", RUST, lambda: into_qiskit(*w.sgmq(gates(GATES)))),
     (
         "To Qiskit, cQASM 1 bundles",
         RUST,

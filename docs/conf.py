@@ -16,3 +16,5 @@ napoleon_use_ivar = True
 add_module_names = False
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
+# A quoted string in a docstring is code, and must stay as it can be typed.
+smartquotes = False

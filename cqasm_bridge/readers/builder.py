@@ -112,8 +112,10 @@ class ProgramBuilder:
     def put(self, statement: ResolvedStatement, line: int) -> None:
         """Append what a placement stands for."""
         self.last_statement, weight = statement, statement.weight
+        # A narrow barrier is one instruction too, and costs nothing to make now.
+        is_one = weight == 1 or (isinstance(statement, Barrier) and weight < 100)
         if weight:
-            self.add(statement.expand()[0] if weight == 1 else statement, line, weight)
+            self.add(statement.expand()[0] if is_one else statement, line, weight)
 
     def extend(self, steps: Sequence[Instruction], line: int) -> None:
         """Append the instructions of one statement. A barrier counts once for each qubit."""

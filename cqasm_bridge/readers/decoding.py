@@ -21,7 +21,8 @@ def clean_text(content: str | bytes, file: str | None = None) -> str:
         content = _decoded(content, file)
     if not isinstance(content, str):
         raise CqasmError(f"expected program text, not {type(content).__name__}")
-    return content.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    text = content.lstrip("\ufeff")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _decoded(data: bytes, file: str | None) -> str:
