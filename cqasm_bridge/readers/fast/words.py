@@ -59,9 +59,8 @@ class WordCache:
         skeleton, operands = _UNKNOWN
         known = self._known
         for word in shape.split():
-            if word not in known:
-                known[word] = self._read(word, names)
-            part, more = known[word]
+            # Another thread may empty the table between two looks at it.
+            part, more = known.get(word) or known.setdefault(word, self._read(word, names))
             if not part:  # There may be a space in or before brackets, as in a list.
                 return self._read(shape, names)
             skeleton += part
