@@ -83,7 +83,8 @@ class WordCache:
                 operand = entries.chosen_by(subscript)
                 operands += (operand,)
                 if type(operand) is tuple:
-                    skeleton += f"{_MARK}{len(operands)} is several{_MARK}"
+                    # Counted from the end, this means the same after a word and after a statement.
+                    skeleton += f"{_MARK}several {len(sources) - len(operands)} back{_MARK}"
         except LookupError:
             return _UNKNOWN
         return (skeleton, operands) if place == len(pieces) else _UNKNOWN
