@@ -46,7 +46,7 @@ class _Search:
     def __init__(self, demands: QubitUsage, device: Device) -> None:
         self.cost = demands.cost()
         self._best = {qubit: qubit for qubit in demands.qubits}
-        self._demands, self._trials = demands, 0
+        self._trials = 0
         self._edges = set(undirected_edges(device) or combinations(range(device.num_qubits), 2))
         self._order = _connected_first(demands)
         self._costs = {
