@@ -11,6 +11,9 @@ from numbers import Integral
 
 _LONGEST_QUOTE = 60
 
+#: The most faults that one error lists.
+MAX_ERRORS = 20
+
 
 class CqasmError(ValueError):
     """Base of everything that the package raises.

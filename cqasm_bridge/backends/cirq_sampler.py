@@ -11,12 +11,12 @@ from numbers import Integral
 from typing import Any
 
 import cirq
-import numpy as np
 
 from cqasm_bridge import limits
 from cqasm_bridge.backends.capabilities import capabilities_of
 from cqasm_bridge.backends.cirq_device import BackendDevice, SamplerProgram
 from cqasm_bridge.backends.destination import Destination
+from cqasm_bridge.backends.seeds import integer_seeds
 from cqasm_bridge.backends.shot_tables import ShotTables, Table
 from cqasm_bridge.binding import bind_item, parameter_names
 from cqasm_bridge.compiler.translation import translate
@@ -119,8 +119,8 @@ class BackendSampler(cirq.Sampler):
         """Return the options for the next call, with a seed of its own."""
         if self._options.seed is None:
             return self._options
-        sequence = np.random.SeedSequence(self._options.seed, spawn_key=(next(self._calls),))
-        return replace(self._options, seed=int(sequence.generate_state(1, np.uint64)[0]) >> 2)
+        (seed,) = integer_seeds(replace(self._options, first_index=next(self._calls)), 1)
+        return replace(self._options, seed=seed)
 
 
 class _Replay(cirq.Sampler):

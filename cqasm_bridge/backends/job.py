@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -31,6 +31,14 @@ Decoder = Callable[[Any, str], Result | list[Result]]
 _STATUSES = {"INITIALIZING": "queued", "VALIDATING": "queued", "ERROR": "failed"}
 #: The seconds between two looks at a job, which grow from the first to the second.
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.02, 10.0
+
+
+def growing_pauses(first: float) -> Iterator[float]:
+    """Yield the seconds between one look at a job and the next, for ever."""
+    pause = first
+    while True:
+        yield pause
+        pause = min(1.5 * pause, _LONGEST_PAUSE)
 
 
 class JobEnded(CqasmError):
@@ -140,15 +148,14 @@ class Job(Generic[_Results]):
             raise self._explained(error) from error.__cause__
 
     def _wait(self, timeout: float) -> None:
-        deadline, pause = time.monotonic() + timeout, _FIRST_PAUSE
+        deadline, pauses = time.monotonic() + timeout, growing_pauses(_FIRST_PAUSE)
         while (status := self.status()) in ("queued", "running"):
             left = deadline - time.monotonic()
             if left <= 0:
                 again = "call result() again" + (f", or {self._resume}" if self._resume else "")
                 message = f"job {self.id} is still {status} after {timeout:g} s"
                 raise JobTimeout(message, hint=f"it goes on; {again}")
-            time.sleep(min(pause, left))
-            pause = min(1.5 * pause, _LONGEST_PAUSE)
+            time.sleep(min(next(pauses), left))
 
     def _finish_time(self, result: object) -> datetime | None:
         """A Qiskit result has a date, a job of ours a time, and one of IBM's has metrics."""

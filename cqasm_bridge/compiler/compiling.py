@@ -17,7 +17,7 @@ from cqasm_bridge.compiler.translation import translate
 from cqasm_bridge.devices.calibration import Calibration, TypicalCalibration
 from cqasm_bridge.devices.device import Device, has_statement
 from cqasm_bridge.errors import CqasmError, plural
-from cqasm_bridge.ir.gates import AXIS_GATES, GATES
+from cqasm_bridge.ir.gates import GATES, GATES_BY_AXIS
 from cqasm_bridge.ir.instruction import ASM, BARRIER, FLIP, INIT, MEASURE, RESET, WAIT, Instruction
 from cqasm_bridge.ir.layout import Layout
 from cqasm_bridge.ir.placed import Placed
@@ -100,10 +100,8 @@ def _refuse_statements(program: Program, device: Device, *, defer: bool) -> None
 
 def _about_main_axis(gate: Instruction) -> Instruction:
     """Cirq's `X**t` arrives as `Rn`, for a phase that means nothing on a device."""
-    if gate.name == "Rn" and not gate.modifiers:
-        for name, axis in AXIS_GATES.items():
-            if gate.params[:3] == axis:
-                return gate._replace(name=name, params=gate.params[3:4])
+    if gate.name == "Rn" and not gate.modifiers and gate.params[:3] in GATES_BY_AXIS:
+        return gate._replace(name=GATES_BY_AXIS[gate.params[:3]], params=gate.params[3:4])
     return gate
 
 

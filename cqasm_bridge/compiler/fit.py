@@ -6,12 +6,10 @@ from collections.abc import Iterator
 
 from cqasm_bridge.compiler.native_gates import NativeGates
 from cqasm_bridge.devices.device import SYMMETRIC_GATES, Device, has_statement
-from cqasm_bridge.errors import CqasmError, combine_errors, plural
+from cqasm_bridge.errors import MAX_ERRORS, CqasmError, combine_errors, plural
 from cqasm_bridge.ir.gates import GATES
 from cqasm_bridge.ir.instruction import ASM, FLIP, MEASURE, Instruction
 from cqasm_bridge.ir.program import Program, error_at
-
-_MAX_ERRORS = 20
 
 
 def require_fit(program: Program, device: Device) -> None:
@@ -24,7 +22,7 @@ def require_fit(program: Program, device: Device) -> None:
     native, told = NativeGates.of(device), set()
     for index, step in enumerate(program.instructions):
         for fault in _faults(step, device, native):
-            if fault not in told and len(errors) < _MAX_ERRORS:
+            if fault not in told and len(errors) < MAX_ERRORS:
                 told.add(fault)
                 errors.append(error_at(program, index, f"{device.name} has no {fault}"))
     if errors:

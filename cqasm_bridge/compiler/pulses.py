@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from math import pi
 
-from cqasm_bridge.ir.gates import AXIS_GATES, Action
+from cqasm_bridge.ir.gates import AXIS_GATES, GATES_BY_AXIS, Action
 from cqasm_bridge.ir.instruction import Instruction, make_instruction
 from cqasm_bridge.ir.parameters import Angle, is_symbolic, scaled
 from cqasm_bridge.ir.resolution import matrix_of, resolve
@@ -15,7 +15,6 @@ from cqasm_bridge.ir.rotation import ROUNDING, euler_angles, unit
 from cqasm_bridge.ir.text import snap_angle
 from cqasm_bridge.synthesis.basis import basis_of, word_matrix
 
-_MAIN_AXES: dict[tuple[float, ...], str] = {axis: name for name, axis in AXIS_GATES.items()}
 #: For a rotation that is wanted and one that is there: a quarter turn from the second to the first.
 _QUARTER_TURNS = {
     ("Rx", "Ry"): ("Rz", -pi / 2),
@@ -39,9 +38,9 @@ class PulseTranslator:
     def gate(self, gate: Instruction) -> list[Instruction]:
         """Return a gate that the device lacks."""
         (qubit,) = gate.qubits
-        if gate.name == "Rn" and not gate.modifiers and gate.params[:3] in _MAIN_AXES:
+        if gate.name == "Rn" and not gate.modifiers and gate.params[:3] in GATES_BY_AXIS:
             # Cirq's `X**t` arrives so. It stays a rotation, even where that equals a fixed gate.
-            return self.rotation(_MAIN_AXES[gate.params[:3]], gate.params[3], qubit)
+            return self.rotation(GATES_BY_AXIS[gate.params[:3]], gate.params[3], qubit)
         action = Action(0, gate.name, gate.params)
         if gate.modifiers or gate.name != "U":
             action = resolve(gate)

@@ -124,9 +124,8 @@ def _vetted_object(fields: dict[str, Any]) -> dict[str, Any]:
             _check_logic(formula, fields.get("parameter_names") or fields["qubit_map"])
     iterations = fields.get("repetitions")
     if isinstance(iterations, int | float) and fields.get("use_repetition_ids", True):
-        limits.require(
-            "instructions", int(abs(iterations)), quote(kind)
-        )  # Cirq names each iteration at once.
+        # Cirq names each iteration at once.
+        limits.require("instructions", int(abs(iterations)), quote(kind))
     for name in fields.keys() & {"num_qubits", "num_copies", "n_qubits"}:
         limits.require("qubits", fields[name], quote(kind))
     return fields

@@ -253,6 +253,8 @@ GATES: dict[str, Gate] = {gate.name: gate for gate in _TABLE}
 
 #: The rotations about X, Y and Z.
 AXIS_GATES: dict[str, Axis] = {"Rx": X_AXIS, "Ry": Y_AXIS, "Rz": Z_AXIS}
+#: The same rotations, by their axes.
+GATES_BY_AXIS: dict[tuple[float, ...], str] = {axis: name for name, axis in AXIS_GATES.items()}
 
 #: The gates about Z. A chip does them by shifting the phase of later pulses, and plays none.
 Z_ROTATIONS = frozenset({"Z", "S", "Sdag", "T", "Tdag", "Z90", "mZ90", "Rz"})

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from cqasm_bridge.errors import CqasmError
-from cqasm_bridge.ir.gates import AXIS_GATES, GATES, Action
+from cqasm_bridge.ir.gates import AXIS_GATES, GATES, GATES_BY_AXIS, Action
 from cqasm_bridge.ir.instruction import CTRL, INV, Instruction, Modifier
 from cqasm_bridge.ir.parameters import is_symbolic, scaled
 from cqasm_bridge.ir.rotation import ROUNDING, Matrix, Rotation, vanishes, wrap_angle
@@ -75,7 +75,7 @@ def action_of(rotation: Rotation, controls: int = 0) -> Action:
     axis, angle, phase = rotation
     if angle == 0:
         return Action(controls, "I", (), phase)
-    if about := _MAIN_AXES.get(tuple(map(abs, axis))):
+    if about := GATES_BY_AXIS.get(tuple(map(abs, axis))):
         return Action(controls, about, (scaled(angle, sum(axis)),), phase)
     return Action(controls, "Rn", (*axis, angle, 0.0), phase)
 
@@ -139,7 +139,6 @@ def _rounded(entries: Iterable[complex]) -> tuple[int, ...]:
     return tuple(round(100 * part) for entry in entries for part in (entry.real, entry.imag))
 
 
-_MAIN_AXES: dict[tuple[float, ...], str] = {axis: name for name, axis in AXIS_GATES.items()}
 _FIXED = {
     _rounded(gate.matrix().flat): (gate.name, tuple(gate.matrix().ravel().tolist()))
     for gate in GATES.values()

@@ -82,7 +82,7 @@ class ProgramBuilder:
     """The statements read so far, each with its line.
 
     Attributes:
-        last_placement: The latest that was put.
+        last_statement: The latest that was put.
     """
 
     def __init__(self, source: Source) -> None:
@@ -110,7 +110,7 @@ class ProgramBuilder:
         self._needs_expanding |= type(item) is not Instruction
 
     def put(self, statement: ResolvedStatement, line: int) -> None:
-        """Append what a placement stands for."""
+        """Append what a statement stands for."""
         self.last_statement, weight = statement, statement.weight
         # A narrow barrier is one instruction too, and costs nothing to make now.
         is_one = weight == 1 or (isinstance(statement, Barrier) and weight < 100)
@@ -186,9 +186,8 @@ def _elements(operands: Sequence[Selection]) -> Iterator[int]:
 def _expanded(items: list[Item], item_lines: array[int]) -> tuple[list[Instruction], array[int]]:
     instructions: list[Instruction] = []
     lines = array("I")
-    expansions: dict[
-        ResolvedStatement, list[Instruction]
-    ] = {}  # A statement that repeats is one item.
+    # A statement that repeats is one item.
+    expansions: dict[ResolvedStatement, list[Instruction]] = {}
     done = 0
     for index in [index for index, item in enumerate(items) if type(item) is not Instruction]:
         instructions += cast("list[Instruction]", items[done:index])

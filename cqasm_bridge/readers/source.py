@@ -7,10 +7,9 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from cqasm_bridge import limits
-from cqasm_bridge.errors import CqasmError, combine_errors, place, printable, warn
+from cqasm_bridge.errors import MAX_ERRORS, CqasmError, combine_errors, place, printable, warn
 from cqasm_bridge.readers.formulas import Formula
 
-MAX_ERRORS = 20
 _CONTEXT = 60
 
 

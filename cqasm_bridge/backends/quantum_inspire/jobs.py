@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from cqasm_bridge.backends.job import Job, JobEnded, one_or_list
+from cqasm_bridge.backends.job import Job, JobEnded, growing_pauses, one_or_list
 from cqasm_bridge.backends.outcomes import Outcomes
 from cqasm_bridge.backends.quantum_inspire.readout import Readout
 from cqasm_bridge.backends.quantum_inspire.service import BRIEF_PAUSES, LONG_PAUSES, PREFIX, Service
@@ -17,8 +17,8 @@ from cqasm_bridge.backends.result import Result
 from cqasm_bridge.errors import CqasmError, quote, warn
 from cqasm_bridge.progress import StatusLine
 
-#: Polling starts quickly, for the emulators, and slows down to this.
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.2, 10.0
+#: Polling starts quickly, for the emulators.
+FIRST_PAUSE = 0.2
 _ID = re.compile(rf"(?:{PREFIX})?([0-9]{{1,18}}(?:,[0-9]{{1,18}})*)")
 #: Worst first, which is how the status of several is chosen.
 _STATUSES = {
@@ -62,14 +62,6 @@ def split_job_id(text: str) -> list[Job]:
 def job_of(service: Service, jobs: Sequence[int]) -> Job:
     """Return the service's jobs as one."""
     return Job(_Jobs(service, jobs), lambda results, _: results, is_resumable=True)
-
-
-def pauses() -> Iterator[float]:
-    """Yield the seconds between one poll and the next, for ever."""
-    pause = _FIRST_PAUSE
-    while True:
-        yield pause
-        pause = min(1.5 * pause, _LONGEST_PAUSE)
 
 
 class JobState(NamedTuple):
@@ -162,7 +154,7 @@ class _Jobs:
         return Outcomes.of_keys(latest.results, memory, readout.outcome), stored.astimezone(UTC)
 
     def _wait_for(self, number: int, line: StatusLine) -> JobState:
-        job, waits = job_state(self._service, number, LONG_PAUSES), pauses()
+        job, waits = job_state(self._service, number, LONG_PAUSES), growing_pauses(FIRST_PAUSE)
         while not job.has_ended:
             status = _STATUSES[job.status].lower()
             if len(self._jobs) > 1:

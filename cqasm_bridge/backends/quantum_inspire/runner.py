@@ -8,9 +8,9 @@ import time
 from collections.abc import Sequence
 
 from cqasm_bridge.backends.chip import ChipRun, compile_runs
-from cqasm_bridge.backends.job import Job, Runner
+from cqasm_bridge.backends.job import Job, Runner, growing_pauses
 from cqasm_bridge.backends.quantum_inspire.backend_type import BackendType, KeyKind
-from cqasm_bridge.backends.quantum_inspire.jobs import job_id, job_of, job_state, pauses
+from cqasm_bridge.backends.quantum_inspire.jobs import FIRST_PAUSE, job_id, job_of, job_state
 from cqasm_bridge.backends.quantum_inspire.readout import submission
 from cqasm_bridge.backends.quantum_inspire.service import BRIEF_PAUSES, LONG_PAUSES, Service
 from cqasm_bridge.errors import CqasmError, plural, printable, warn
@@ -122,7 +122,7 @@ class _Queue:
 
     def take_place(self, *, may_wait: bool) -> int:
         """Return the id of a new batch. The service may find the queue full where we do not."""
-        waits = pauses()
+        waits = growing_pauses(FIRST_PAUSE)
         with StatusLine(self._backend.name) as line:
             while True:
                 has_room = not may_wait or self.room(LONG_PAUSES)
